@@ -1,0 +1,16 @@
+from . import formulas as formulas
+from .cycles import L1 as L1
+from .cycles import L2 as L2
+from .cycles import all_cycles as all_cycles
+from .cycles import cycle_through as cycle_through
+from .cycles import shortest_basis as shortest_basis
+from .cycles import tree_basis as tree_basis
+from .errors import InputError as InputError
+from .formulas import M as M
+from .relocation import arrangements as arrangements
+from .relocation import cycle_is_active as cycle_is_active
+from .relocation import is_active as is_active
+from .relocation import lift as lift
+from .structures import catalog as catalog
+from .summary import savings as savings
+from .uas import UAS as UAS

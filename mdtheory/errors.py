@@ -1,0 +1,33 @@
+"""The one exception and the one warning that the project raises about its input."""
+
+import operator
+import warnings
+from typing import Any
+
+
+class InputError(ValueError):
+    """The input breaks a rule or passes a limit. The message names which."""
+
+
+class InputWarning(UserWarning):
+    """The input was used, under an assumption that the message states."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def whole(name: str, value: Any, low: int, high: int) -> int:
+    """Return `value` as an int, or refuse it unless it is an integer from `low` to `high`.
+
+    >>> whole("M", 1, 2, 9)
+    Traceback (most recent call last):
+    mdtheory.errors.InputError: M must be an integer from 2 to 9, not 1
+    """
+    try:
+        number = operator.index(value)
+    except TypeError:
+        number = None
+    if number is None or not low <= number <= high:
+        raise InputError(f"{name} must be an integer from {low} to {high}, not {value!r}")
+    return number
