@@ -1,0 +1,62 @@
+"""Circulant-based OD codes without 4-cycles, constructed from a seed."""
+
+import numpy as np
+
+from mdcodes.codes.circulants import from_circulants, with_random_weights
+from mdcodes.codes.code import MAX_SIDE, Code, Structure, check_size
+from mdcodes.codes.field import Field
+from mdcodes.codes.overlap import coupled_copies, optimal_overlap
+from mdcodes.codes.powers import base_cycles, optimise_powers
+from mdcodes.common import generator
+from mdtheory.errors import whole
+
+MAX_BLOCK_SIDE = 1000
+MAX_MEMORY = 100
+
+
+def sc_code(
+    gamma: int, kappa: int, z: int, memory: int, L: int, *, q: int = 2, seed: int = 0
+) -> Code:
+    """A spatially-coupled code of L replicas of a γ × κ block of z × z circulants, by OO-CPO."""
+    whole("gamma", gamma, 2, MAX_BLOCK_SIDE)
+    whole("kappa", kappa, 2, MAX_BLOCK_SIDE)
+    whole("the memory", memory, 0, MAX_MEMORY)
+    whole("the coupling length L", L, 1, MAX_SIDE)
+    whole("the circulant size z", z, 1, MAX_SIDE)
+    shape = (L + memory) * gamma, L * kappa
+    check_size(shape[0] * z, shape[1] * z, L * gamma * kappa * z)
+    q, rng = Field(q).q, generator(seed)
+
+    fours, sixes = base_cycles(gamma, kappa, 2), base_cycles(gamma, kappa, 3)
+    partition = optimal_overlap(gamma, kappa, memory, L, rng)
+    fours = fours[coupled_copies(partition, fours, L) > 0]
+    copies = coupled_copies(partition, sixes, L)
+    i, j = np.indices((gamma, kappa)).reshape(2, -1)
+    powers = optimise_powers(i * j, z, fours, sixes[copies > 0], copies[copies > 0], rng)
+
+    replica = np.arange(L)[:, None]
+    rows, columns = (replica + partition) * gamma + i, replica * kappa + j
+    structure = Structure(z, L, gamma * z if L > 1 else 0)
+    code = from_circulants(shape, rows.ravel(), columns.ravel(), np.tile(powers, L), structure)
+    return with_random_weights(code, q, seed)
+
+
+def block_code(gamma: int, rows: int, kappa: int, z: int, *, q: int = 2, seed: int = 0) -> Code:
+    """A random block code on a `rows` × κ protograph of column weight γ and even row weights."""
+    whole("rows", rows, 2, MAX_BLOCK_SIDE)
+    whole("gamma", gamma, 2, rows)
+    whole("kappa", kappa, 2, MAX_BLOCK_SIDE)
+    whole("the circulant size z", z, 1, MAX_SIDE)
+    check_size(rows * z, kappa * z, gamma * kappa * z)
+    q, rng = Field(q).q, generator(seed)
+    fours = base_cycles(rows, kappa, 2)
+
+    protograph = np.zeros((rows, kappa), bool)
+    for column in protograph.T:
+        column[np.argsort(protograph.sum(axis=1) + rng.random(rows))[:gamma]] = True
+    present = protograph.ravel()
+    fours = (np.cumsum(present) - 1)[fours[present[fours].all(axis=1)]]
+    start, no_sixes = rng.integers(0, z, gamma * kappa), np.zeros((0, 6), np.int64)
+    powers = optimise_powers(start, z, fours, no_sixes, np.zeros(0), rng)
+    i, j = np.nonzero(protograph)
+    return with_random_weights(from_circulants((rows, kappa), i, j, powers, Structure(z)), q, seed)

@@ -1,0 +1,60 @@
+"""The MD matrix of equation (1), and the relocations R that it holds."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mdcodes.codes.circulants import circulant_index
+from mdcodes.codes.code import Code, Structure, check_size, rotate
+from mdcodes.common import Array
+from mdtheory.errors import InputError, whole
+
+MAX_COPIES = 1000
+
+
+def check_copies(od: Code, M: int) -> None:
+    whole("the number of copies M", M, 2, MAX_COPIES)
+    check_size(M * od.m, M * od.n, M * od.edges)
+
+
+def couple(od: Code, M: int, R: ArrayLike = 0) -> Code:
+    """H_MD, in which entry e of `od` is relocated to X_R[e]. R = 0 gives M uncoupled copies.
+
+    >>> one = np.array([1])
+    >>> couple(Code(1, 1, 0 * one, 0 * one, one), M=3, R=[1]).to_numpy().tolist()
+    [[0, 0, 1], [1, 0, 0], [0, 1, 0]]
+    """
+    check_copies(od, M)
+    moves = np.asarray(R)
+    if moves.shape not in [(), (od.edges,)] or not np.isin(moves, range(M)).all():
+        raise InputError(f"R needs a value from 0 to {M - 1} for each of the {od.edges} entries")
+    moves = np.broadcast_to(moves.astype(np.int32), od.edges)
+    copy = np.arange(M, dtype=np.int32)[:, None]
+    return Code(
+        M * od.m,
+        M * od.n,
+        ((copy + moves) % M * od.m + od.rows).ravel(),
+        (copy * od.n + od.columns).ravel(),
+        np.tile(od.values, M),
+        od.gf,
+        replace(_structure_kept(od, moves), copies=M),
+        (copy * od.n + od.punctured).ravel(),
+    )
+
+
+def _structure_kept(od: Code, R: Array) -> Structure:
+    """The repetition of the OD code that the relocations share."""
+    if od.structure.copies == 1:
+        circulant = circulant_index(od)
+        if len(np.unique(circulant * MAX_COPIES + R)) == circulant.max(initial=-1) + 1:
+            return od.structure
+    z = od.structure.z
+    whole_circulants = np.array_equal(R, R[od.find(rotate(od.rows, z), rotate(od.columns, z))])
+    return Structure(z=z if whole_circulants else 1)
+
+
+def relocations(md: Code) -> Array:
+    """For each entry of an MD code, the ℓ of the X_ℓ that holds it, or 0 in H'_OD."""
+    M = md.structure.copies
+    return (md.rows // (md.m // M) - md.columns // (md.n // M)) % M

@@ -1,0 +1,105 @@
+"""The circulant power optimiser (CPO): anneal the powers to break short cycles.
+
+A cycle of the protograph survives lifting if the alternating sum of its powers is 0 mod z
+(Fossorier, 2004).
+"""
+
+from itertools import combinations, permutations
+from math import comb, perm
+
+import numpy as np
+
+from mdcodes.common import Array
+from mdcodes.jit import compiled
+from mdtheory.errors import InputError
+
+MAX_BASE_CYCLES = 5_000_000
+# Cycle visits that one annealing run may spend, which bounds its time at any size.
+VISITS = 200_000_000
+MAX_SWEEPS = 4000
+
+
+def base_cycles(gamma: int, kappa: int, k: int) -> Array:
+    """The 2k-cycles of the all-ones γ × κ matrix, k = 2 or 3, each as a row of entries i·κ + j.
+
+    Entries 0 and 1 share a column, entries 1 and 2 share a row, and so on round the cycle.
+    """
+    if (count := comb(gamma, k) * perm(kappa, k)) > MAX_BASE_CYCLES:
+        raise InputError(
+            f"a {gamma} × {kappa} block has {count} cycles of length {2 * k},"
+            f" past the limit of {MAX_BASE_CYCLES}"
+        )
+    if not count:
+        return np.zeros((0, 2 * k), np.int64)
+    orders = combinations if k == 2 else permutations
+    rows = np.array(list(combinations(range(gamma), k)))[:, None]
+    columns = np.array(list(orders(range(kappa), k)))[None]
+    ends = [rows * kappa + columns, np.roll(rows, -1, axis=2) * kappa + columns]
+    return np.stack(ends, axis=-1).reshape(-1, 2 * k)
+
+
+def alternating_sums(values: Array, cycles: Array) -> Array:
+    return np.asarray((values[cycles[:, ::2]] - values[cycles[:, 1::2]]).sum(axis=1))
+
+
+def optimise_powers(
+    start: Array, z: int, fours: Array, sixes: Array, copies: Array, rng: np.random.Generator
+) -> Array:
+    """Powers that break all the cycles `fours`, and most of `sixes`, weighted by their `copies`."""
+    padded = np.pad(fours, ((0, 0), (0, 2)), constant_values=-1)
+    cycles = np.concatenate([padded, sixes]).astype(np.int32)
+    weights = np.concatenate([np.full(len(fours), copies.sum() + 100.0), copies])
+    weights /= copies.mean() if len(copies) else 1
+    cycle_of, place = np.nonzero(cycles >= 0)
+    entry = cycles[cycle_of, place]
+    order = np.argsort(entry, kind="stable")
+    first = np.searchsorted(entry[order], np.arange(len(start) + 1))
+    sums = np.concatenate([alternating_sums(start, fours), alternating_sums(start, sixes)]) % z
+    sweeps = int(np.clip(VISITS // (len(entry) + z * len(start)), 10, MAX_SWEEPS))
+    signs = 1 - 2 * (place[order] % 2)
+    powers = _anneal(start % z, z, sums, weights, first, cycle_of[order], signs, sweeps, rng)
+    if left := int((alternating_sums(powers, fours) % z == 0).sum()):
+        raise InputError(
+            f"no powers without 4-cycles were found ({left} remain in the block):"
+            f" use a circulant size above {z}, or a smaller block"
+        )
+    return powers
+
+
+@compiled
+def _anneal(
+    powers: Array,
+    z: int,
+    sums: Array,
+    weights: Array,
+    first: Array,
+    cycles: Array,
+    signs: Array,
+    sweeps: int,
+    rng: np.random.Generator,
+) -> Array:
+    """Redraw each power in turn from its Boltzmann law, and keep the best set seen."""
+    best, lowest, cost = powers.copy(), 0.0, 0.0
+    closed = np.empty(z)
+    for sweep in range(sweeps):
+        temperature = 2.0 * 0.1 ** (sweep / sweeps)
+        for e in range(len(powers)):
+            closed[:] = 0
+            for at in range(first[e], first[e + 1]):
+                closed[-signs[at] * sums[cycles[at]] % z] += weights[cycles[at]]
+            step = boltzmann(closed, temperature, rng)
+            if step:
+                powers[e] = (powers[e] + step) % z
+                for at in range(first[e], first[e + 1]):
+                    sums[cycles[at]] = (sums[cycles[at]] + signs[at] * step) % z
+                cost += closed[step] - closed[0]
+                if cost < lowest:
+                    best, lowest = powers.copy(), cost
+    return best
+
+
+@compiled
+def boltzmann(costs: Array, temperature: float, rng: np.random.Generator) -> int:
+    """An index drawn with probability proportional to exp(−cost / temperature)."""
+    odds = np.cumsum(np.exp((costs.min() - costs) / temperature))
+    return int(np.searchsorted(odds, rng.random() * odds[-1], side="right"))

@@ -1,0 +1,35 @@
+"""Types and checks that every layer shares."""
+
+import os
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mdtheory.errors import whole
+
+Array: TypeAlias = NDArray[Any]
+
+Progress: TypeAlias = Callable[[str, float], None]
+"""Told, now and then, the name of the current step and the fraction of it that is done."""
+
+MAX_SEED = 2**64 - 1
+MAX_WORKERS = 1024
+
+
+def no_progress(step: str, done: float) -> None:
+    """The default for a `Progress` argument."""
+
+
+def generator(seed: int) -> np.random.Generator:
+    return np.random.default_rng(whole("seed", seed, 0, MAX_SEED))
+
+
+def worker_count(workers: int | None) -> int:
+    """`workers`, or else the number of cores that this process may use."""
+    if workers is not None:
+        return whole("workers", workers, 1, MAX_WORKERS)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,70 @@
+"""Reading and writing whole files, within a size limit and without ever losing one."""
+
+import gzip
+import io
+import os
+import secrets
+import shutil
+import zlib
+from pathlib import Path
+
+from mdtheory.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+MAX_FILE_BYTES = 256 * 2**20
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """The file's content, unpacked if it is gzipped."""
+    try:
+        with open(path, "rb") as file:
+            data = _within_limit(file)
+        if data.startswith(b"\x1f\x8b"):
+            data = _within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(f"the gzip data is damaged or cut short: {error}") from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    return data
+
+
+def _within_limit(file: io.BufferedIOBase) -> bytes:
+    content = io.BytesIO()
+    while chunk := file.read(2**20):
+        content.write(chunk)
+        if content.tell() > MAX_FILE_BYTES:
+            raise InputError(f"holds more than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+    return content.getvalue()
+
+
+def check_writable(path: FilePath) -> None:
+    """Refuse an output path before the long work that would fill it."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError(f"{path}: is a folder, and a file name is needed")
+    if not target.parent.is_dir():
+        raise InputError(f"{path}: the folder {target.parent} does not exist")
+    if not os.access(target.parent, os.W_OK):
+        raise InputError(f"{path}: the folder {target.parent} is not writable")
+
+
+def write_bytes(path: FilePath, data: bytes) -> None:
+    """Replace the file in one step, so that a failure leaves the earlier one whole."""
+    check_writable(path)
+    target = Path(path).resolve()
+    if target.exists() and not target.is_file():
+        raise InputError(f"{path}: is not a regular file")
+    draft = target.with_name(f".mdcodes-{secrets.token_hex(8)}.tmp")
+    try:
+        with open(draft, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    finally:
+        draft.unlink(missing_ok=True)

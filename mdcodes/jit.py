@@ -1,0 +1,23 @@
+"""How the project compiles with numba."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def _compiler(**options: Any) -> Callable[[Function], Function]:
+    # No fastmath: plain IEEE arithmetic gives one result on every vector width.
+    decorator = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+    return cast(Callable[[Function], Function], decorator)
+
+
+compiled = _compiler()
+
+# For hot code that allocates nothing. Counting references to arrays would cost more than the work.
+kernel = _compiler(_nrt=False)
+
+# For the small steps of a kernel, so that their constant arguments unroll its loops.
+inlined = _compiler(_nrt=False, forceinline=True)

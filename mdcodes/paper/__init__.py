@@ -1,0 +1,1 @@
+"""The paper: its codes, examples, tables and figure."""

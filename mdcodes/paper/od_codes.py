@@ -1,0 +1,20 @@
+"""Codes with the parameters of the paper's OD codes. The authors' matrices are not published."""
+
+from mdcodes.codes.circulants import with_coupling_length, with_random_weights
+from mdcodes.codes.code import Code
+from mdcodes.codes.construction import block_code, sc_code
+
+
+def od1(seed: int = 0) -> Code:
+    """OD Code 1: an SC code over GF(4), of 5054 bits and rate 0.82."""
+    return sc_code(gamma=3, kappa=19, z=19, memory=1, L=7, q=4, seed=seed)
+
+
+def od2(seed: int = 0) -> Code:
+    """OD Code 2: a binary block code with γ = 4, of 4240 bits and rate 0.90."""
+    return block_code(gamma=4, rows=8, kappa=80, z=53, seed=seed)
+
+
+def od3(seed: int = 0) -> Code:
+    """OD Code 3: the block of OD Code 1, coupled three times as long."""
+    return with_random_weights(with_coupling_length(od1(seed), L=21), q=4, seed=seed)
