@@ -14,6 +14,9 @@ Array: TypeAlias = NDArray[Any]
 Progress: TypeAlias = Callable[[str, float], None]
 """Told, now and then, the name of the current step and the fraction of it that is done."""
 
+Bits: TypeAlias = tuple[int, ...]
+"""One item for each bit of a symbol, so that numba knows the field size when it compiles."""
+
 MAX_SEED = 2**64 - 1
 MAX_WORKERS = 1024
 

@@ -1,0 +1,1 @@
+"""Channel models, and the noise that they give a frame."""

@@ -1,0 +1,72 @@
+"""The binary-input symmetric channels. A symbol of GF(2^p) is sent as p bits."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mdcodes.channels.base import real
+from mdcodes.channels.noise import Law, discrete_law, gaussian_law
+from mdcodes.codes.algebra import can_eliminate, rate
+from mdcodes.codes.code import Code
+from mdtheory.errors import InputError
+
+DB_RANGE = (-100, 1000)
+
+
+@dataclass(frozen=True)
+class AWGN:
+    """BPSK on additive white Gaussian noise, in dB per information bit or per bit sent."""
+
+    ebn0_db: float | None = None
+    esn0_db: float | None = None
+
+    def __post_init__(self) -> None:
+        if (self.ebn0_db is None) == (self.esn0_db is None):
+            raise InputError("AWGN needs exactly one of ebn0_db and esn0_db")
+        self.position()
+
+    def position(self) -> tuple[str, float]:
+        if self.ebn0_db is None:
+            return "esn0_db", real("Es/N0 in dB", self.esn0_db, *DB_RANGE)
+        return "ebn0_db", real("Eb/N0 in dB", self.ebn0_db, *DB_RANGE)
+
+    def settings(self) -> dict[str, Any]:
+        unit, value = self.position()
+        return {"channel": "awgn", unit: value}
+
+    def sigma(self, code: Code) -> float:
+        """The noise's standard deviation, for signals of ±1. Eb/N0 uses the true rate."""
+        esn0 = 10 ** (self.position()[1] / 10)
+        if self.ebn0_db is not None:
+            if not can_eliminate(code) or not rate(code):
+                raise InputError(
+                    "Eb/N0 needs the rate, but this code's is zero or its rank is past the size"
+                    " limit: give Es/N0 (--esn0)"
+                )
+            esn0 *= rate(code)
+        return math.sqrt(0.5 / esn0)
+
+    def law(self, code: Code) -> Law:
+        return gaussian_law(self.sigma(code))
+
+
+@dataclass(frozen=True)
+class BSC:
+    """The binary symmetric channel."""
+
+    crossover: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "crossover", real("the crossover", self.crossover, 0, 0.5))
+
+    def position(self) -> tuple[str, float]:
+        return "crossover", self.crossover
+
+    def settings(self) -> dict[str, Any]:
+        return {"channel": "bsc", "crossover": self.crossover}
+
+    def law(self, code: Code) -> Law:
+        p = self.crossover
+        return discrete_law(np.array([[1 - p, p], [p, 1 - p]]))

@@ -1,0 +1,1 @@
+"""Sum-product decoding: the vector decoder, and a plain reference beside it."""

@@ -1,0 +1,1 @@
+"""Running frames, their statistics, and the results file."""
