@@ -49,17 +49,20 @@ def circulant_index(code: Code) -> Array:
 
 
 def with_coupling_length(code: Code, L: int) -> Code:
-    """The graph of an SC code, with L replicas of the same block and all weights 1."""
+    """The graph of an SC or MD-SC code with L replicas of its block, and all weights 1."""
     old = code.structure
-    width = code.n // old.replicas
-    first = code.columns < width
-    replica = np.arange(L)[:, None]
+    m, n = code.m // old.copies, code.n // old.copies
+    width = n // old.replicas
+    new_m, new_n = m + (L - old.replicas) * old.replica_rows, L * width
+    first = code.columns % n < width
+    check_size(old.copies * new_m, old.copies * new_n, L * int(first.sum()))
+    rows, columns, replica = code.rows[first], code.columns[first], np.arange(L)[:, None]
     return Code(
-        code.m + (L - old.replicas) * old.replica_rows,
-        L * width,
-        (code.rows[first] + replica * old.replica_rows).ravel(),
-        (code.columns[first] + replica * width).ravel(),
-        np.ones(L * first.sum(), np.uint8),
+        old.copies * new_m,
+        old.copies * new_n,
+        (rows // m * new_m + rows % m + replica * old.replica_rows).ravel(),
+        (columns // n * new_n + columns % n + replica * width).ravel(),
+        np.ones(L * len(rows), np.uint8),
         structure=replace(old, replicas=L),
     )
 

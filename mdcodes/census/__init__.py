@@ -1,0 +1,1 @@
+"""Exhaustive counts of the absorbing sets and cycles in a code."""

@@ -1,0 +1,121 @@
+"""Plan a search for absorbing sets, run it, and merge what it finds by structure."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from contextlib import closing
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from mdcodes.census.growth import make_growth
+from mdcodes.census.plan import Plan, make_plan
+from mdcodes.census.pool import BATCHES, batches, run_jobs
+from mdcodes.census.search import Task, search
+from mdcodes.census.symmetry import Symmetry
+from mdcodes.codes.girth import girth
+from mdcodes.common import Array, Progress, no_progress
+from mdtheory.errors import InputError, whole
+from mdtheory.naming import canonical_name
+
+MAX_A = 32
+MAX_D1 = 1000
+MAX_COLUMN_WEIGHT = 128
+MAX_LISTED = 10_000_000
+
+UASClass = tuple[int, int]
+Kind = tuple[int, int, str]
+"""A structure: a, d1 and the canonical name."""
+
+
+@dataclass
+class Found:
+    """The instances of one structure.
+
+    If they are listed, `sets` has a row of columns for at least one of each orbit, and `shares`
+    says how many instances each row stands for.
+    """
+
+    count: Fraction = Fraction()
+    sets: list[Array] = field(default_factory=list)
+    shares: list[Array] = field(default_factory=list)
+
+
+def check_class(a: int, d1: int) -> UASClass:
+    return whole("a", a, 1, MAX_A), whole("d1", d1, 0, MAX_D1)
+
+
+def find_absorbing_sets(
+    symmetry: Symmetry,
+    classes: Collection[UASClass],
+    *,
+    girths: Iterable[int] = range(1, MAX_A + 1),
+    listed: bool = False,
+    workers: int | None = None,
+    progress: Progress = no_progress,
+) -> dict[Kind, Found]:
+    """The connected elementary absorbing sets of `classes` whose shortest cycle is in `girths`."""
+    A = max((check_class(a, d1)[0] for a, d1 in classes), default=1)
+    terrain, jobs = symmetry.terrain, _jobs(symmetry, classes, A, girths)
+    heaviest = max((int(terrain.weight[~barred].max()) for _, barred, *_ in jobs), default=1)
+    mine = threading.local()
+
+    def work(job: _Job, stop: Array) -> tuple[list[Array], list[int], Array]:
+        plan, barred, roots, part, parts = job
+        if not hasattr(mine, "growth"):
+            mine.growth = make_growth(terrain, A, heaviest)
+        mine.growth.barred[:] = barred
+        task = Task(roots, part, parts, stop, MAX_LISTED + 1 if listed else 0)
+        return search(terrain, plan, mine.growth, task)
+
+    found: dict[Kind, Found] = defaultdict(Found)
+    rows = 0
+    with closing(run_jobs(work, jobs, workers, "absorbing sets", progress)) as results:
+        for descriptions, totals, sets in results:
+            if (rows := rows + len(sets)) > MAX_LISTED:
+                raise InputError(f"there are more than {MAX_LISTED} sets to list: ask for fewer")
+            for number, (description, total) in enumerate(zip(descriptions, totals, strict=True)):
+                a, ties = description[:2].tolist()
+                entry = found[_kind(a, description[2:].astype(np.uint8).tobytes())]
+                entry.count += Fraction(symmetry.orbit_size * total, ties)
+                if listed:
+                    own = sets[sets[:, 0] == number]
+                    entry.sets.append(symmetry.in_code(own[:, 2 : 2 + a]))
+                    entry.shares.append(own[:, 1] * (symmetry.orbit_size / ties))
+    return dict(sorted(found.items()))
+
+
+_Job = tuple[Plan, Array, Array, int, int]
+
+
+def _jobs(
+    symmetry: Symmetry, classes: Collection[UASClass], A: int, girths: Iterable[int]
+) -> list[_Job]:
+    weight = symmetry.terrain.weight.astype(int)
+    code_girth = girth(symmetry.code) or 2 * A + 2
+    jobs: list[_Job] = []
+    for g in girths:
+        if g > A or 2 < 2 * g < code_girth:
+            continue
+        usable = weight >= min(g, 2)
+        if g >= 3 or code_girth > 4:
+            usable &= weight // 2 + 1 < A  # so many distinct neighbours make a node absorbing
+        roots = symmetry.roots[(usable if g > 1 else usable & (weight == 1))[symmetry.roots]]
+        if not len(roots):
+            continue
+        heaviest = int(weight[usable].max())
+        whole("a column's weight, in a census,", heaviest, 1, MAX_COLUMN_WEIGHT)
+        plan = make_plan(classes, g, int(weight[usable].min()), heaviest)
+        if plan.wanted[:, g].any():
+            parts, barred = min(16, max(1, BATCHES // len(roots))), ~usable
+            jobs += [(plan, barred, some, i, parts) for some in batches(roots) for i in range(parts)]
+    return jobs
+
+
+@lru_cache(maxsize=2**16)
+def _kind(a: int, description: bytes) -> Kind:
+    weights, ends = description[:a], description[a:]
+    edges = list(zip(ends[::2], ends[1::2], strict=True))
+    return a, sum(weights) - len(ends), canonical_name(edges, list(weights))

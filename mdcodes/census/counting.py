@@ -1,0 +1,122 @@
+"""The census of a code's absorbing sets, by class and by structure."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import networkx as nx
+import numpy as np
+
+from mdcodes.census.absorbing import (
+    MAX_A,
+    MAX_LISTED,
+    Found,
+    Kind,
+    UASClass,
+    check_class,
+    find_absorbing_sets,
+)
+from mdcodes.census.symmetry import Symmetry
+from mdcodes.codes.code import Code
+from mdcodes.common import Array, Progress, no_progress
+from mdtheory.errors import InputError
+from mdtheory.naming import canonical_name, parse_name
+from mdtheory.notebook import html_table
+from mdtheory.uas import UAS
+
+
+@dataclass(frozen=True)
+class Census:
+    """Numbers of connected elementary absorbing sets.
+
+    `counts` is keyed by (a, d1). It omits the empty classes of a range, and keeps those that were
+    asked for by name. `structures` and `instances` are keyed by (a, d1, canonical name), and an
+    instance is a sorted row of 0-based columns.
+    """
+
+    counts: dict[UASClass, int]
+    structures: dict[Kind, int]
+    instances: dict[Kind, Array] | None = field(default=None, repr=False, compare=False)
+
+    def __getitem__(self, uas_class: UASClass) -> int:
+        return self.counts.get(uas_class, 0)
+
+    def _repr_html_(self) -> str:
+        return html_table(["a", "d1", "count"], [[*key, n] for key, n in self.counts.items()])
+
+
+def count(
+    code: Code,
+    max_a: int | None = None,
+    max_d1: int | None = None,
+    *,
+    classes: Iterable[UASClass] | None = None,
+    structure: UAS | str | None = None,
+    instances: bool = False,
+    symmetry: bool = True,
+    workers: int | None = None,
+    progress: Progress = no_progress,
+) -> Census:
+    """Count every connected elementary absorbing set in a range, some classes, or one structure.
+
+    `structure` is a UAS or a canonical name. The result is always complete: an interrupted search
+    raises KeyboardInterrupt.
+
+    >>> from mdcodes.codes.circulants import array_code
+    >>> count(array_code(4, 7), max_a=6, max_d1=4).counts
+    {(4, 4): 294, (6, 2): 588, (6, 4): 1764}
+    """
+    ranged = max_a is not None, max_d1 is not None
+    if ranged[0] != ranged[1] or ranged[0] + (classes is not None) + (structure is not None) != 1:
+        raise InputError("count needs one of: max_a with max_d1, classes, or structure")
+    named = [check_class(a, d1) for a, d1 in classes or ()]
+    girths: Iterable[int] = range(1, MAX_A + 1)
+    kinds = None
+    if structure is not None:
+        kinds, girths = _kinds_and_girth(code, structure)
+        named = [check_class(a, d1) for a, d1, _ in kinds]
+    wanted = named
+    if max_a is not None and max_d1 is not None:
+        A, B = check_class(max_a, max_d1)
+        wanted = [(a, d1) for a in range(1, A + 1) for d1 in range(B + 1)]
+
+    orbits = Symmetry(code, symmetry)
+    found = find_absorbing_sets(
+        orbits, wanted, girths=girths, listed=instances, workers=workers, progress=progress
+    )
+    found = {kind: each for kind, each in found.items() if kinds is None or kind in kinds}
+    counts = Counter(dict.fromkeys(named, 0))
+    for (a, d1, _), each in found.items():
+        counts[a, d1] += int(each.count)
+    structures = {kind: int(each.count) for kind, each in found.items()}
+    listed = _all_instances(orbits, found) if instances else None
+    return Census(dict(sorted(counts.items())), structures, listed)
+
+
+def _all_instances(orbits: Symmetry, found: dict[Kind, Found]) -> dict[Kind, Array]:
+    if (total := sum(each.count for each in found.values())) > MAX_LISTED:
+        raise InputError(f"{total} instances are past the limit of {MAX_LISTED} for a list")
+    return {kind: orbits.all_images(np.concatenate(each.sets)) for kind, each in found.items()}
+
+
+def _kinds_and_girth(code: Code, structure: UAS | str) -> tuple[list[Kind], list[int]]:
+    """A name that lists no weights stands for each single weight of the code that can hold it."""
+    if isinstance(structure, UAS):
+        a, edges, choices = structure.a, list(structure.edges), [list(structure.weights)]
+    else:
+        a, edges, listed = parse_name(structure)
+        choices = [listed] if listed else [[int(w)] * a for w in np.unique(code.column_weights)]
+    graph = nx.MultiGraph(edges)
+    if not edges or len(graph) < a or not nx.is_connected(graph):
+        raise InputError("the structure is disconnected: an absorbing set must be connected")
+    kinds = [
+        (a, sum(weights) - 2 * len(edges), canonical_name(edges, weights))
+        for weights in choices
+        if all(w < 2 * graph.degree(v) <= 2 * w for v, w in enumerate(weights))
+    ]
+    if not kinds:
+        raise InputError(f"{structure!r} is not absorbing with these column weights")
+    simple = nx.Graph(graph)
+    if min(degree for _, degree in graph.degree) == 1:
+        return kinds, [1]
+    return kinds, [2 if simple.size() < len(edges) else int(nx.girth(simple))]

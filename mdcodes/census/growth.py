@@ -1,0 +1,244 @@
+"""The set in hand during the search, and the nodes that may join it next.
+
+An ear is a path of new nodes whose last one shares two or more checks with all that came before
+it, or has weight 1. So it is a single node, a path back to the set, or a lollipop.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mdcodes.census.bits import lowest_bit
+from mdcodes.census.distances import Distances, make_distances, may_reach, measure
+from mdcodes.census.plan import TIGHT_LOOP, Plan, floor_after
+from mdcodes.census.shape import Shape, connect, isolate, make_shape
+from mdcodes.census.symmetry import Terrain
+from mdcodes.common import Array
+from mdcodes.jit import inlined
+
+AIMS_SHIFT = 24  # above any column
+CLOSES = 1  # in place of aims, with twice the next floor: there is no size 0 to aim for
+
+
+class Growth(NamedTuple):
+    shape: Shape
+    distances: Distances
+    barred: Array  # for each column: in the set, or of a weight that no target holds
+    cover: Array  # for each check: its degree in the set
+    owner: Array  # for each check: the position of its first node
+    touches: Array  # for each column: zero between calls
+    entered_by: Array  # [position]: the check that joins a path's node to the one before
+    b: Array  # [size]: the number of degree-1 checks
+    floor: Array  # [size]: of the ear in progress
+    limit: Array  # [size]: the size by which the ear in progress must close
+    wide_limit: Array  # [size]: the same, if its loop is not tight
+    deadline: Array  # [size]: the size by which an ear that aims here must close
+    aims: Array  # [size]: a mask of the sizes at whose last node, or set, the ear may still close
+    candidates: Array  # [size, i]: a column, and above it its aims or its closing
+    left: Array  # [size]: candidates not yet tried
+
+
+def make_growth(terrain: Terrain, A: int, heaviest: int) -> Growth:
+    n, m = len(terrain.weight), len(terrain.row_start) - 1
+    widest = min(n, A * heaviest * int(np.diff(terrain.row_start).max()))
+    entered_by, b, floor, limit, wide_limit, deadline, aims, left = np.zeros((8, A + 1), np.int64)
+    return Growth(
+        make_shape(A, heaviest),
+        make_distances(terrain, A + 1),
+        barred=np.zeros(n, bool),
+        cover=np.zeros(m, np.uint8),
+        owner=np.zeros(m, np.uint8),
+        touches=np.zeros(n, np.uint8),
+        entered_by=entered_by,
+        b=b,
+        floor=floor,
+        limit=limit,
+        wide_limit=wide_limit,
+        deadline=deadline,
+        aims=aims,
+        candidates=np.zeros((A + 1, widest), np.int64),
+        left=left,
+    )
+
+
+@inlined
+def push(terrain: Terrain, growth: Growth, size: int, node: int) -> None:
+    """Add `node` to a set of `size` nodes."""
+    growth.shape.nodes[size], growth.shape.weight[size] = node, terrain.weight[node]
+    growth.barred[node] = True
+    b = growth.b[size] + terrain.weight[node]
+    for k in range(terrain.column_start[node], terrain.column_start[node + 1]):
+        check = terrain.checks[k]
+        if growth.cover[check]:
+            connect(growth.shape, growth.owner[check], size)
+            growth.entered_by[size] = check
+            b -= 2
+        else:
+            growth.owner[check] = size
+        growth.cover[check] += 1
+    growth.b[size + 1] = b
+
+
+@inlined
+def pop(terrain: Terrain, growth: Growth, size: int) -> None:
+    """Take the last node out of a set of `size` nodes."""
+    node = np.uint32(growth.shape.nodes[size - 1])
+    growth.barred[node] = False
+    isolate(growth.shape, size - 1)
+    for k in range(terrain.column_start[node], terrain.column_start[node + 1]):
+        growth.cover[terrain.checks[k]] -= 1
+
+
+@inlined
+def _touches(terrain: Terrain, growth: Growth, node: int) -> int:
+    """The checks that `node` shares with the set; negative if one would get a third node."""
+    count = 0
+    for k in range(terrain.column_start[node], terrain.column_start[node + 1]):
+        cover = growth.cover[terrain.checks[k]]
+        count += cover - (cover >> 1 << 10)
+    return count
+
+
+@inlined
+def _offer(growth: Growth, size: int, node: int, aims: int) -> None:
+    growth.candidates[size, growth.left[size]] = node | aims << AIMS_SHIFT
+    growth.left[size] += 1
+
+
+@inlined
+def _queue_open_checks(terrain: Terrain, growth: Growth, first: int, size: int) -> int:
+    count = 0
+    for position in range(first, size):
+        node = np.uint32(growth.shape.nodes[position])
+        for k in range(terrain.column_start[node], terrain.column_start[node + 1]):
+            if growth.cover[terrain.checks[k]] == 1:
+                growth.distances.queue[count] = terrain.checks[k]
+                count += 1
+    return count
+
+
+@inlined
+def _open_aim(growth: Growth, size: int) -> int:
+    """Set the deadline of the ears that close here, and return the nodes that they may add."""
+    tight = min(growth.limit[size + 1], size + TIGHT_LOOP - 1)
+    growth.deadline[size] = max(tight, growth.wide_limit[size + 1])
+    return int(growth.deadline[size] - size)
+
+
+@inlined
+def begin_ears(terrain: Terrain, plan: Plan, growth: Growth, size: int, floor: int) -> None:
+    """Offer the first nodes of the ears of a closed set. The root's ears are its g-cycles."""
+    g, b = plan.g, growth.b[size]
+    seeding = size < g
+    longest = g - 1 if seeding else plan.longest_ear[floor, size, b]
+    fewest = (2 if g == 2 else 256) if seeding else plan.fewest_touches[floor, size, b]
+    growth.left[size] = 0
+    if not longest:
+        return
+    growth.shape.base[size + 1], growth.limit[size + 1] = size, size + longest
+    growth.floor[size + 1] = g - 1 if seeding else floor
+    growth.wide_limit[size + 1] = size + (g - 1 if seeding else plan.longest_wide[floor, size, b])
+    queue, opened = growth.distances.queue, _queue_open_checks(terrain, growth, 0, size)
+    for check in queue[:opened]:
+        for i in range(terrain.row_start[check], terrain.row_start[check + 1]):
+            growth.touches[terrain.variables[i]] += 1
+    if longest > 1:
+        measure(terrain, growth.distances, size, opened, _open_aim(growth, size) // 2)
+    loop_later = longest >= g
+    least = 1 if longest > 1 else fewest
+    for check in queue[:opened]:
+        for i in range(terrain.row_start[check], terrain.row_start[check + 1]):
+            node = terrain.variables[i]
+            count, growth.touches[node] = growth.touches[node], 0
+            if count < least or growth.barred[node] or _touches(terrain, growth, node) < 0:
+                continue
+            if count == 1 and terrain.weight[node] > 1:
+                onward = _aims_beyond(terrain, growth, 1 << size, node, check, size + 1)
+                if longest > 1 and (onward or loop_later):
+                    _offer(growth, size, node, onward)
+            elif count >= fewest and plan.wanted[0, size + 1, b + terrain.weight[node] - 2 * count]:
+                _offer(growth, size, node, CLOSES)
+
+
+@inlined
+def extend_ear(terrain: Terrain, plan: Plan, growth: Growth, size: int) -> None:
+    """Offer the nodes that carry on or close the ear in progress."""
+    shape, g = growth.shape, plan.g
+    base, limit, floor = shape.base[size], growth.limit[size], growth.floor[size]
+    shape.base[size + 1], growth.limit[size + 1], growth.floor[size + 1] = base, limit, floor
+    growth.wide_limit[size + 1] = growth.wide_limit[size]
+    growth.left[size] = 0
+    seeding, length, room = base < g, size + 1 - base, limit - size
+    earliest = terrain.orbit[shape.nodes[0]] if seeding else 0
+    # A lollipop's loop needs g nodes. It leaves its junction by a lower check than it returns by.
+    loop_here, loop_later = room + 1 >= g and not seeding, room >= g and not seeding
+    last_check = -1
+    if loop_here:
+        queue, opened = growth.distances.queue, _queue_open_checks(terrain, growth, size - 1, size)
+        last_check = queue[0] = queue[opened - 1]
+        measure(terrain, growth.distances, size, opened - 1, _open_aim(growth, size) // 2)
+    tip = np.uint32(shape.nodes[size - 1])
+    for k in range(terrain.column_start[tip], terrain.column_start[tip + 1]):
+        via = terrain.checks[k]
+        if growth.cover[via] != 1:
+            continue
+        aims = _still_near(growth, growth.aims[size], via, size)
+        aims |= (loop_here and via != last_check) << size
+        if not aims and not loop_later:
+            continue
+        for i in range(terrain.row_start[via], terrain.row_start[via + 1]):
+            node = terrain.variables[i]
+            count = _touches(terrain, growth, node)
+            if count < 0 or growth.barred[node] or terrain.orbit[node] < earliest:
+                continue
+            if count == 1 and terrain.weight[node] > 1:
+                onward = _aims_beyond(terrain, growth, aims, node, via, size + 1) if room > 1 else 0
+                if onward or (loop_later and room > 1):
+                    _offer(growth, size, node, onward)
+            elif length >= floor and (count <= 2 or g <= 2):
+                loop = _loop(terrain, growth, g, size, node, via)
+                after = floor_after(g, 0, g) if seeding else floor_after(length, loop, g)
+                b = growth.b[size] + terrain.weight[node] - 2 * count
+                if loop and plan.wanted[after, size + 1, b]:
+                    _offer(growth, size, node, CLOSES + 2 * after)
+
+
+@inlined
+def _still_near(growth: Growth, aims: int, check: int, size: int) -> int:
+    near = 0
+    while aims:
+        level = lowest_bit(aims)
+        room = growth.deadline[level] - size
+        routes = 1 + (level == growth.shape.base[size] and room == size - level)
+        near |= (room > 0 and may_reach(growth.distances, level, check, room, routes)) << level
+        aims &= aims - 1
+    return near
+
+
+@inlined
+def _aims_beyond(
+    terrain: Terrain, growth: Growth, aims: int, node: int, via: int, size: int
+) -> int:
+    near = 0
+    for k in range(terrain.column_start[node], terrain.column_start[node + 1]):
+        if terrain.checks[k] != via:
+            near |= _still_near(growth, aims, terrain.checks[k], size)
+    return near
+
+
+@inlined
+def _loop(terrain: Terrain, growth: Growth, g: int, size: int, node: int, via: int) -> int:
+    """The loop that `node` closes; 0 if it is below g, or the second of an ear's two directions."""
+    shape, allowed = growth.shape, True
+    loop = size + 2 - shape.base[size]
+    for k in range(terrain.column_start[node], terrain.column_start[node + 1]):
+        check = terrain.checks[k]
+        if growth.cover[check] and check != via:
+            junction = growth.owner[check]
+            if junction < shape.base[size]:
+                allowed &= node > shape.nodes[shape.base[size]]
+            else:
+                left_by = via if junction == size - 1 else growth.entered_by[junction + 1]
+                loop = size + 1 - junction
+                allowed &= loop >= g and left_by < check
+    return int(loop * allowed)

@@ -1,0 +1,42 @@
+"""Sharing the roots of a search among threads, with progress and a prompt stop."""
+
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from typing import TypeVar
+
+import numpy as np
+
+from mdcodes.common import Array, Progress, worker_count
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
+
+BATCHES = 128
+
+
+def batches(roots: Array) -> list[Array]:
+    """Interleaved, since early roots cost more and the estimate of time left needs even shares."""
+    return [roots[first::BATCHES].copy() for first in range(min(BATCHES, len(roots)))]
+
+
+def run_jobs(
+    work: Callable[[Job, Array], Result],
+    jobs: Sequence[Job],
+    workers: int | None,
+    step: str,
+    progress: Progress,
+) -> Generator[Result, None, None]:
+    """The result of each job, as it finishes. `work` must poll the stop flag that it is given."""
+    stop = np.zeros(1, bool)
+    pool = ThreadPoolExecutor(worker_count(workers))
+    try:
+        shuffled = np.random.default_rng(0).permutation(len(jobs))
+        running = {pool.submit(work, jobs[at], stop) for at in shuffled}
+        while running:
+            progress(step, 1 - len(running) / len(jobs))
+            done, running = wait(running, timeout=0.2, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in done)
+        progress(step, 1.0)
+    finally:
+        stop[0] = True
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,121 @@
+"""The depth-first search that meets each wanted absorbing set once for each of its roots."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mdcodes.census.growth import AIMS_SHIFT, CLOSES, Growth, begin_ears, extend_ear, pop, push
+from mdcodes.census.plan import Plan
+from mdcodes.census.shape import Shape, canonical_ties, describe, touches
+from mdcodes.census.symmetry import Terrain, translates
+from mdcodes.common import Array
+from mdcodes.jit import compiled, inlined, kernel
+
+
+class Task(NamedTuple):
+    """Search from `roots`, taking every `parts`-th first step from number `part`."""
+
+    roots: Array
+    part: int
+    parts: int
+    stop: Array  # set to abandon the search
+    max_listed: int
+
+
+@compiled
+def search(
+    terrain: Terrain, plan: Plan, growth: Growth, task: Task
+) -> tuple[list[Array], list[int], Array]:
+    """The descriptions met, the translates counted for each, and up to `max_listed` sets.
+
+    A listed set is a row of its description's number, its translates, and its columns.
+    """
+    shape = growth.shape
+    descriptions = [shape.description for _ in range(0)]
+    totals = [0 for _ in range(0)]
+    index = {0: 0 for _ in range(0)}
+    listed, count = np.empty((16, len(shape.nodes) + 2), np.int32), 0
+    for root in task.roots:
+        size = _plant(terrain, plan, growth, root, task)
+        while True:
+            size, ties = _next_set(terrain, plan, growth, size, task.stop)
+            if not size:
+                break
+            description = shape.description[: describe(shape, size, ties)]
+            key = 0
+            for value in description:
+                key = key * 1_000_003 + value
+            while key in index and not np.array_equal(descriptions[index[key]], description):
+                key += 1
+            if key not in index:
+                index[key] = len(totals)
+                descriptions.append(description.copy())
+                totals.append(0)
+            places = translates(terrain, shape.nodes, size)
+            totals[index[key]] += places
+            if count < task.max_listed:
+                if count == len(listed):
+                    listed = np.concatenate((listed, listed))
+                listed[count, 0], listed[count, 1] = index[key], places
+                for position in range(size):
+                    listed[count, 2 + position] = shape.nodes[position]
+                count += 1
+    return descriptions, totals, listed[:count]
+
+
+@inlined
+def _column(candidate: int) -> Any:
+    return np.uint32(candidate & (1 << AIMS_SHIFT) - 1)
+
+
+@kernel
+def _plant(terrain: Terrain, plan: Plan, growth: Growth, root: int, task: Task) -> int:
+    push(terrain, growth, 0, root)
+    begin_ears(terrain, plan, growth, 1, 0)
+    kept = 0
+    for at in range(task.part, growth.left[1], task.parts):
+        candidate = growth.candidates[1, at]
+        if plan.g == 1 or terrain.orbit[_column(candidate)] >= terrain.orbit[root]:
+            growth.candidates[1, kept] = candidate
+            kept += 1
+    growth.left[1] = kept
+    return 1
+
+
+@inlined
+def _is_absorbing(shape: Shape, size: int) -> bool:
+    absorbing = True
+    for position in range(size):
+        absorbing &= 2 * touches(shape, position, -1) > shape.weight[position]
+    return absorbing
+
+
+@kernel
+def _next_set(
+    terrain: Terrain, plan: Plan, growth: Growth, size: int, stop: Array
+) -> tuple[int, int]:
+    """Carry on to the next wanted set, and return its size and ties. Size 0 ends this root."""
+    shape, g = growth.shape, plan.g
+    while size:
+        if not growth.left[size] or stop[0]:
+            pop(terrain, growth, size)
+            size -= 1
+            continue
+        growth.left[size] -= 1
+        candidate = growth.candidates[size, growth.left[size]]
+        push(terrain, growth, size, _column(candidate))
+        size += 1
+        growth.aims[size] = candidate >> AIMS_SHIFT
+        if not growth.aims[size] & CLOSES:
+            extend_ear(terrain, plan, growth, size)
+            continue
+        begin_ears(terrain, plan, growth, size, growth.aims[size] >> 1)
+        found = plan.target[size, growth.b[size]] and _is_absorbing(shape, size)
+        # The canonical test costs more than a last node or two, so it waits for them.
+        if found or (growth.left[size] and size + 2 < len(plan.target) - 1):
+            ties = canonical_ties(terrain, shape, size, g)
+            if not ties or not translates(terrain, shape.nodes, size):
+                growth.left[size] = 0
+            elif found:
+                return size, ties
+    return 0, 0
