@@ -6,6 +6,8 @@ import os
 import secrets
 import shutil
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from mdtheory.errors import InputError
@@ -15,12 +17,21 @@ FilePath = str | os.PathLike[str]
 MAX_FILE_BYTES = 256 * 2**20
 
 
-def read_bytes(path: FilePath) -> bytes:
+@contextmanager
+def named_errors(path: FilePath) -> Iterator[None]:
+    """Put the file's name before any complaint about its content."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None
+
+
+def read_bytes(path: FilePath, *, unpack: bool = True) -> bytes:
     """The file's content, unpacked if it is gzipped."""
     try:
         with open(path, "rb") as file:
             data = _within_limit(file)
-        if data.startswith(b"\x1f\x8b"):
+        if unpack and data.startswith(b"\x1f\x8b"):
             data = _within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"the gzip data is damaged or cut short: {error}") from None

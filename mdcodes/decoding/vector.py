@@ -48,6 +48,8 @@ def iterate(decoder: Decoder, bits: Bits) -> tuple[int, int]:
     for slot in range(0, len(decoder.products) // LANES, 2):
         products[slot] = select(fresh, splat(0), products[slot + 1])
         products[slot + 1] = splat(1)
+    for slot in range(len(decoder.syndrome)):
+        decoder.syndrome[slot] = 0
 
     if len(bits) == 1:
         binary_pass(decoder)
@@ -57,13 +59,21 @@ def iterate(decoder: Decoder, bits: Bits) -> tuple[int, int]:
     failing = finished = 0
     for slot in range(len(decoder.syndrome)):
         failing |= decoder.syndrome[slot]
-        decoder.syndrome[slot] = 0
     for lane in range(LANES):
         decoder.iterations[lane] += 1
         over = not failing >> lane & 1 or decoder.iterations[lane] >= decoder.max_iterations
         if over and decoder.frame[lane] != IDLE:
             finished |= 1 << lane
     return finished, failing
+
+
+@inlined
+def unsatisfied(decoder: Decoder, bits: Bits, lane: int) -> int:
+    """The number of failed checks. Each has odd parity in half of its q coefficients."""
+    odd = np.uint32(0)
+    for slot in range(len(decoder.syndrome)):
+        odd = np.uint32(odd + (decoder.syndrome[slot] & np.uint16(1 << lane) != 0))
+    return int(odd >> len(bits) - 1)
 
 
 @inlined

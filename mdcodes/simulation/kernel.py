@@ -8,29 +8,33 @@ from mdcodes.channels.noise import Source, draw
 from mdcodes.common import Array, Bits
 from mdcodes.decoding.lanes import LANES
 from mdcodes.decoding.state import IDLE, Decoder
-from mdcodes.decoding.vector import decision, iterate, start
+from mdcodes.decoding.vector import decision, iterate, start, unsatisfied
 from mdcodes.jit import inlined, kernel
 
 MAX_CLASSIFIED = 24
+MAX_CLASSIFIED_B = 48
 
 
 class Outcomes(NamedTuple):
-    """A row for each frame. The wrong columns are kept for up to MAX_CLASSIFIED symbols."""
+    """A row for each frame. The first four fields describe its last iteration.
+
+    A failing decoder often swings between a small set and a burst of errors. So the other fields
+    describe the iteration with the fewest failed checks, after the first quarter of those allowed.
+    """
 
     iterations: Array
     converged: Array
     symbol_errors: Array
     bit_errors: Array
-    wrong_columns: Array
-    wrong_symbols: Array
+    stuck_a: Array  # 0 if no such iteration had few enough errors
+    stuck_b: Array
+    stuck_columns: Array
 
 
 def make_outcomes(frames: int) -> Outcomes:
-    return Outcomes(
-        *(np.zeros(frames, np.int32) for _ in range(4)),
-        wrong_columns=np.empty((frames, MAX_CLASSIFIED), np.int32),
-        wrong_symbols=np.empty((frames, MAX_CLASSIFIED), np.uint8),
-    )
+    counts = np.zeros((5, frames), np.int32)
+    columns = np.empty((frames, MAX_CLASSIFIED), np.int32)
+    return Outcomes._make([*counts, np.full(frames, MAX_CLASSIFIED_B + 1, np.int32), columns])
 
 
 @kernel
@@ -47,12 +51,16 @@ def run_frames(decoder: Decoder, bits: Bits, source: Source, first: int, outcome
         finished, failing = iterate(decoder, bits)
         wrong = _any_lane(decoder.decisions) if finished else 0
         for lane in range(LANES):
+            frame = decoder.frame[lane]
+            late = 4 * decoder.iterations[lane] >= decoder.max_iterations and failing >> lane & 1
+            if frame != IDLE and (late or (finished & wrong) >> lane & 1):
+                _note_if_closest(decoder, bits, lane, outcomes, frame)
             if finished >> lane & 1:
-                frame, decoder.frame[lane] = decoder.frame[lane], IDLE
                 outcomes.iterations[frame] = decoder.iterations[lane]
                 outcomes.converged[frame] = not failing >> lane & 1
                 if wrong >> lane & 1:
-                    _note_errors(decoder, bits, lane, outcomes, frame)
+                    _count_errors(decoder, bits, lane, outcomes, frame)
+                decoder.frame[lane] = IDLE
                 done += 1
 
 
@@ -65,15 +73,29 @@ def _any_lane(masks: Array) -> int:
 
 
 @inlined
-def _note_errors(decoder: Decoder, bits: Bits, lane: int, outcomes: Outcomes, frame: int) -> None:
+def _count_errors(decoder: Decoder, bits: Bits, lane: int, outcomes: Outcomes, frame: int) -> None:
     """The priors are shifted by the word sent, so a decision is its own error."""
+    symbols = flipped = 0
     for column in range(len(decoder.decisions)):
         error = decision(decoder, bits, lane, column)
-        if error:
-            seen = outcomes.symbol_errors[frame]
-            if seen < MAX_CLASSIFIED:
-                outcomes.wrong_columns[frame, seen] = column
-                outcomes.wrong_symbols[frame, seen] = error
-            outcomes.symbol_errors[frame] += 1
-            for bit in range(len(bits)):
-                outcomes.bit_errors[frame] += error >> bit & 1
+        symbols += error != 0
+        for bit in range(len(bits)):
+            flipped += error >> bit & 1
+    outcomes.symbol_errors[frame], outcomes.bit_errors[frame] = symbols, flipped
+
+
+@inlined
+def _note_if_closest(
+    decoder: Decoder, bits: Bits, lane: int, outcomes: Outcomes, frame: int
+) -> None:
+    a, b = 0, unsatisfied(decoder, bits, lane)
+    if b >= outcomes.stuck_b[frame]:
+        return
+    for column in range(len(decoder.decisions)):
+        if decision(decoder, bits, lane, column):
+            if a == MAX_CLASSIFIED:
+                a = 0
+                break
+            outcomes.stuck_columns[frame, a] = column
+            a += 1
+    outcomes.stuck_a[frame], outcomes.stuck_b[frame] = a, b

@@ -1,0 +1,1 @@
+"""Choosing the relocations that turn an OD code into an MD code."""

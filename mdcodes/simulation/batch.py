@@ -1,0 +1,75 @@
+"""The unit of work that a thread or a cluster's worker runs: a range of frames."""
+
+import time
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from mdcodes.channels.noise import Law, Source, make_source
+from mdcodes.codes.code import Code
+from mdcodes.common import Array
+from mdcodes.decoding.state import make_decoder
+from mdcodes.simulation.kernel import make_outcomes, run_frames
+from mdcodes.simulation.profile import Stuck, classify
+from mdcodes.simulation.statistics import Tally
+from mdtheory.errors import InputError
+
+# Part of every results key. Raise it with any change that alters a frame's noise or outcome.
+DECODER_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """All that decides the outcome of a frame, besides its number."""
+
+    code: Code
+    law: Law
+    iterations: int
+    seed: int
+    point: int
+    version: int = DECODER_VERSION
+
+    def source(self) -> Source:
+        sent = np.delete(np.arange(self.code.n), self.code.punctured)
+        return make_source(self.law, self.seed, self.point, sent, self.code.gf.p)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The iterations of every frame, and a row of facts for each frame that failed."""
+
+    iterations: Array
+    failed: Array
+    symbol_errors: Array
+    bit_errors: Array
+    undetected: Array
+    stuck: list[Stuck]
+    seconds: float
+
+    def tally(self, max_errors: int) -> Tally:
+        """The totals of all frames, or of those up to the one with the last error allowed."""
+        errors = min(max_errors, len(self.failed))
+        frames = self.failed[errors - 1] + 1 if errors == max_errors else len(self.iterations)
+        sums = (self.symbol_errors, self.bit_errors, self.undetected)
+        symbols, bits, undetected = (int(each[:errors].sum()) for each in sums)
+        spent, profile = int(self.iterations[:frames].sum()), Counter(self.stuck[:errors])
+        return Tally(int(frames), errors, symbols, bits, undetected, spent, profile)
+
+
+def run_batch(experiment: Experiment, first: int, frames: int) -> Batch:
+    if experiment.version != DECODER_VERSION:
+        raise InputError("a worker has another version of the decoder: install the same mdcodes")
+    code, outcomes = experiment.code, make_outcomes(frames)
+    decoder, source = make_decoder(code, experiment.iterations), experiment.source()
+    began = time.perf_counter()
+    run_frames(decoder, (0,) * code.gf.p, source, first, outcomes)
+    failed = np.flatnonzero(outcomes.symbol_errors)
+    stuck = [
+        classify(code, outcomes.stuck_columns[at, : outcomes.stuck_a[at]], int(outcomes.stuck_b[at]))
+        for at in failed
+    ]
+    facts = outcomes.symbol_errors, outcomes.bit_errors, outcomes.converged
+    symbols, bits, undetected = (each[failed] for each in facts)
+    seconds = time.perf_counter() - began
+    return Batch(outcomes.iterations, failed, symbols, bits, undetected, stuck, seconds)

@@ -1,0 +1,173 @@
+"""The results file: a CSV that is only ever appended to.
+
+A row holds the totals of frames 0 to frames − 1 for one key and one seed. A reader takes the
+longest row of each seed and adds the seeds. So files can be joined, a row may be lost or
+repeated, and two runs may share a file, and still no frame is counted twice.
+"""
+
+import csv
+import io
+import os
+import re
+import zlib
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import astuple, fields, replace
+from pathlib import Path
+
+from mdcodes.files import FilePath, check_writable, named_errors, read_bytes
+from mdcodes.simulation.profile import Stuck
+from mdcodes.simulation.statistics import Point, Setting, Tally
+from mdcodes.text import as_real, as_whole, decode, printable
+from mdtheory.errors import InputError, warn
+
+FORMAT = "mdcodes-results-1"
+UNITS = ("pe_cycles", "ebn0_db", "esn0_db", "crossover")
+_SETTING = [each.name for each in fields(Setting)]
+_COUNTS = [each.name for each in fields(Tally)][:-1]
+COLUMNS = ["format", *_SETTING, "seed", *_COUNTS, "profile", "check"]
+_AS_BEFORE = "unchanged"
+
+
+class ResultsFile:
+    """A results file, read once. Rows are added in the encoding and layout that it has."""
+
+    def __init__(self, path: FilePath, *, writing: bool = True) -> None:
+        self.path = path
+        self.settings: dict[str, Setting] = {}
+        self._tallies: dict[str, dict[int, Tally]] = defaultdict(dict)
+        self._profiles: dict[tuple[str, int, int], Counter[Stuck]] = {}
+        self._header: list[str] = []
+        self._delimiter, self._encoding = ",", "utf-8"
+        if writing:
+            check_writable(path)
+        if not writing or Path(path).exists():
+            with named_errors(path):
+                self._read(read_bytes(path, unpack=not writing))
+
+    def tallies(self, key: str) -> dict[int, Tally]:
+        """The longest tally of each seed."""
+        return {
+            seed: replace(
+                tally, profile=self._profiles.get((key, seed, tally.frame_errors), Counter())
+            )
+            for seed, tally in self._tallies[key].items()
+        }
+
+    def _read(self, data: bytes) -> None:
+        text, self._encoding = decode(data)
+        lines = [line for line in enumerate(text.split("\n"), 1) if line[1].strip()]
+        for number, line in lines:
+            if not self._take_header(line) and self._header:
+                self._take_row(number, line)
+        if not self._header and not all(",".join(COLUMNS).startswith(line) for _, line in lines):
+            raise InputError("is not a results file of mdcodes: it has no header row of one")
+
+    def _take_header(self, line: str) -> bool:
+        for delimiter in ",;\t" if "frame_errors" in line.lower() else "":
+            names = [name.strip("\ufeff ").lower() for name in _cells(line, delimiter)]
+            if set(COLUMNS) <= set(names):
+                self._header, self._delimiter = names, delimiter
+                return True
+        return False
+
+    def _take_row(self, number: int, line: str) -> None:
+        row = dict(zip(self._header, _cells(line, self._delimiter), strict=False))
+        version = row.get("format", "")
+        if version != FORMAT and re.fullmatch(r"mdcodes-results-\d+", version):
+            raise InputError(f"line {number}: {version} is from a later release: upgrade mdcodes")
+        if len(row.get("check", "")) < len(_check("", 0, Tally(), "")):
+            return  # torn by a crash; the rows around it hold all that it did
+        try:
+            setting, seed = _setting(row), int(row["seed"].removeprefix("s"))
+            tally = Tally(*(as_whole(row[name]) for name in _COUNTS))  # type: ignore[arg-type]
+            if row["check"] != _check(setting.key, seed, tally, row["profile"]):
+                raise ValueError
+            if row["profile"] != _AS_BEFORE:
+                self._profiles[setting.key, seed, tally.frame_errors] = _profile(row["profile"])
+        except (ValueError, KeyError):
+            warn(f"{self.path}: line {number} fails its check, and is left out")
+            return
+        self._keep(setting, seed, tally)
+
+    def _keep(self, setting: Setting, seed: int, tally: Tally) -> None:
+        self.settings[setting.key] = setting
+        if tally.frames > self._tallies[setting.key].get(seed, Tally()).frames:
+            self._tallies[setting.key][seed] = tally
+
+    def append(self, setting: Setting, seed: int, tally: Tally, *, with_profile: bool) -> None:
+        """Add a row. One without its profile takes that of a row with as many errors."""
+        stuck = (f"{'/'.join(map(str, kind))}={n}" for kind, n in sorted(tally.profile.items()))
+        profile = " ".join(stuck) if with_profile else _AS_BEFORE
+        label = re.sub(r"^(?=[\s=+\-@'\d.])", "'", printable(setting.label))  # never a formula
+        values = [FORMAT, *astuple(replace(setting, label=label)), f"s{seed}"]
+        values += [*(getattr(tally, name) for name in _COUNTS), profile]
+        row = dict(zip(COLUMNS, [*values, _check(setting.key, seed, tally, profile)], strict=True))
+        text = io.StringIO()
+        writer = csv.writer(text, delimiter=self._delimiter, lineterminator="\n")
+        if not self._header:
+            writer.writerow(COLUMNS)
+        writer.writerow([row.get(name) for name in self._header or COLUMNS])
+        self._write(text.getvalue())
+        self._header = self._header or COLUMNS
+        self._profiles[setting.key, seed, tally.frame_errors] = tally.profile
+        self._keep(setting, seed, tally)
+
+    def _write(self, text: str) -> None:
+        """One write in append mode, which the system keeps apart from another run's."""
+        newline = "\n".encode(self._encoding)
+        try:
+            with open(self.path, "a+b", buffering=0) as file:
+                size = file.seek(0, os.SEEK_END)
+                file.seek(max(0, size - len(newline)))
+                ending = b"" if file.read() in (b"", newline) else bytes(-size % len(newline)) + newline
+                data = ending + text.encode(self._encoding, "replace")
+                if file.write(data) != len(data):
+                    raise InputError(f"{self.path}: cannot be written: the disk is full")
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return []
+    return [cell.strip() for cell in cells]
+
+
+def _check(key: str, seed: int, tally: Tally, profile: str) -> str:
+    """Covers what a spreadsheet leaves as it is, and so none of the real numbers."""
+    counts = [getattr(tally, name) for name in _COUNTS]
+    return f"x{zlib.crc32(repr([key, seed, counts, profile]).encode()):08x}"
+
+
+def _setting(row: dict[str, str]) -> Setting:
+    if row["unit"] not in UNITS:
+        raise ValueError
+    rber = as_real(row["rber"]) if row["unit"] == "pe_cycles" else None
+    n, q, iterations = (as_whole(row[name]) for name in ("n", "q", "iterations"))
+    names = row["key"], row["curve"], row["label"].removeprefix("'"), row["unit"]
+    return Setting(*names, as_real(row["x"]), rber, n, q, iterations)
+
+
+def _profile(text: str) -> Counter[Stuck]:
+    profile: Counter[Stuck] = Counter()
+    for item in text.split():
+        a, b, d1, name, frames = re.split("[/=]", item)
+        profile[Stuck(int(a), int(b), int(d1), name)] = int(frames)
+    return profile
+
+
+def read_results(paths: FilePath | Iterable[FilePath]) -> list[Point]:
+    """The points of one results file, or of several added together."""
+    settings: dict[str, Setting] = {}
+    longest: dict[str, dict[int, Tally]] = defaultdict(dict)
+    for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
+        file = ResultsFile(path, writing=False)
+        settings |= file.settings
+        for key in file.settings:
+            for seed, tally in file.tallies(key).items():
+                longest[key][seed] = max(tally, longest[key].get(seed, tally), key=lambda t: t.frames)
+    return [Point(each, sum(longest[key].values(), Tally())) for key, each in settings.items()]

@@ -1,0 +1,164 @@
+"""Simulate points. Batches are counted in frame order, so the totals depend on the seed alone."""
+
+import hashlib
+import json
+import time
+from collections import deque
+from collections.abc import Generator, Iterable
+from contextlib import closing
+from typing import Any, TypedDict, Unpack, overload
+
+from mdcodes.channels.base import Channel
+from mdcodes.channels.flash import NLM
+from mdcodes.channels.philox import MAX_FRAMES, POINT_BITS
+from mdcodes.codes.code import Code
+from mdcodes.common import MAX_SEED, Progress, no_progress
+from mdcodes.decoding.state import check_decoder
+from mdcodes.files import FilePath
+from mdcodes.simulation.batch import DECODER_VERSION, Batch, Experiment
+from mdcodes.simulation.results import ResultsFile
+from mdcodes.simulation.statistics import Point, Setting, Tally
+from mdcodes.simulation.workers import Workers, open_workers
+from mdtheory.errors import whole
+
+BATCH_SECONDS = 0.4
+SAVE_SECONDS = 1.8
+FIRST_BATCH, LARGEST_BATCH = 32, 2**17
+
+
+def _hash(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
+
+
+def make_experiment(code: Code, channel: Channel, iterations: int, seed: int) -> Experiment:
+    """Codes share the random stream of a channel setting, so that they meet like noise."""
+    point = int(_hash(channel.settings())[: POINT_BITS // 4], 16)
+    return Experiment(code, channel.law(code), iterations, seed, point)
+
+
+def make_setting(code: Code, channel: Channel, iterations: int, label: str) -> Setting:
+    unit, x = channel.position()
+    decoder = code.digest, int(iterations), DECODER_VERSION
+    # The letters keep a spreadsheet from reading a hash as a number.
+    key = "k" + _hash(decoder, channel.settings())[:20]
+    curve = "c" + _hash(decoder, channel.settings() | {unit: None})[:8]
+    rber = channel.rber if isinstance(channel, NLM) else None
+    return Setting(key, curve, label, unit, x, rber, code.n, code.q, iterations)
+
+
+class Options(TypedDict, total=False):
+    iterations: int
+    max_frames: int
+    max_errors: int
+    seed: int
+    workers: int | None
+    scheduler: str | None
+    results: FilePath | None
+    label: str
+    progress: Progress
+
+
+@overload
+def simulate(code: Code, channel: Channel, **options: Unpack[Options]) -> Point: ...
+@overload
+def simulate(code: Code, channel: Iterable[Channel], **options: Unpack[Options]) -> list[Point]: ...
+def simulate(  # type: ignore[misc]
+    code: Code,
+    channel: Channel | Iterable[Channel],
+    *,
+    iterations: int = 50,
+    max_frames: int = 1_000_000,
+    max_errors: int = 100,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    results: FilePath | None = None,
+    label: str = "",
+    progress: Progress = no_progress,
+) -> Point | list[Point]:
+    """Measure the error rates on one channel, or on each of several.
+
+    A point ends with frame `max_frames`, or with the frame of error `max_errors`. The CSV file
+    `results` is resumed and appended to, under the name `label`; what it holds, from any seed,
+    counts towards both limits.
+
+    >>> from mdcodes import AWGN, array_code
+    >>> simulate(array_code(3, 7), AWGN(ebn0_db=3), max_errors=10).frame_errors
+    10
+    """
+    check_decoder(code, iterations)
+    limits = Tally(
+        whole("max_frames", max_frames, 1, MAX_FRAMES), whole("max_errors", max_errors, 1, 2**63)
+    )
+    seed = whole("seed", seed, 0, MAX_SEED)
+    channels = list(channel) if isinstance(channel, Iterable) else [channel]
+    experiments = [make_experiment(code, each, iterations, seed) for each in channels]
+    store = None if results is None else ResultsFile(results)
+    with open_workers(workers, scheduler) as pool:
+        points = [
+            _run_point(
+                experiment, make_setting(code, each, iterations, label), limits, pool, store, progress
+            )
+            for each, experiment in zip(channels, experiments, strict=True)
+        ]
+    return points if isinstance(channel, Iterable) else points[0]
+
+
+def _run_point(
+    experiment: Experiment,
+    setting: Setting,
+    limits: Tally,
+    pool: Workers,
+    store: ResultsFile | None,
+    progress: Progress,
+) -> Point:
+    held = dict(store.tallies(setting.key)) if store else {}
+    own = saved = held.pop(experiment.seed, Tally())
+    others = sum(held.values(), Tally())
+    max_frames = limits.frames - others.frames
+    max_errors = limits.frame_errors - others.frame_errors
+    if own.frames >= max_frames or own.frame_errors >= max_errors:
+        return Point(setting, own + others)
+
+    step = f"{setting.label} {setting.unit} {setting.x:g}".strip()
+    progress(step, max(own.frames / max_frames, own.frame_errors / max_errors))
+    began, saved_at = own, time.monotonic()
+    try:
+        with closing(_batches(experiment, pool, own.frames, max_frames)) as batches:
+            for batch in batches:
+                own += batch.tally(max_errors - own.frame_errors)
+                progress(step, max(own.frames / max_frames, own.frame_errors / max_errors))
+                if own.frame_errors == max_errors:
+                    break
+                if store and time.monotonic() - saved_at >= SAVE_SECONDS:
+                    changed = saved is began or own.frame_errors != saved.frame_errors
+                    store.append(setting, experiment.seed, own, with_profile=changed)
+                    saved, saved_at = own, time.monotonic()
+    finally:
+        if store and own is not began:
+            store.append(setting, experiment.seed, own, with_profile=True)
+    return Point(setting, own + others)
+
+
+def _batches(
+    experiment: Experiment, pool: Workers, first: int, end: int
+) -> Generator[Batch, None, None]:
+    """The batches from frame `first` to `end`, in order, each sized by the speed of the last."""
+    running: deque[Any] = deque()
+    size, threads, counted_at = FIRST_BATCH, 0, 0.0
+    try:
+        while running or first < end:
+            if not threads or time.monotonic() - counted_at > SAVE_SECONDS:  # a cluster may grow
+                threads, counted_at = pool.threads(), time.monotonic()
+            while first < end and len(running) < 2 * threads:
+                frames = min(size, end - first)
+                running.append(pool.submit(experiment, first, frames))
+                first += frames
+            batch: Batch = running.popleft().result()
+            done = len(batch.iterations)
+            fitting = int(done * BATCH_SECONDS / max(batch.seconds, 1e-6))
+            size = max(FIRST_BATCH, min(fitting, 8 * done, LARGEST_BATCH))
+            yield batch
+    finally:
+        for future in running:
+            future.cancel()

@@ -1,0 +1,125 @@
+"""Counts of frames and errors, and the rates and intervals that follow from them."""
+
+from collections import Counter
+from dataclasses import dataclass, field, fields
+
+from scipy.special import betaincinv
+
+from mdcodes.channels.flash import uber
+from mdcodes.simulation.profile import Stuck
+from mdtheory.notebook import html_table
+
+CONFIDENCE = 0.95
+
+
+def interval(errors: int, trials: int) -> tuple[float, float]:
+    """Clopper and Pearson's exact two-sided interval.
+
+    It stays valid when a run stops at its last error, where its upper end is a little too high.
+
+    >>> round(interval(0, 1000)[1], 5)
+    0.00368
+    """
+    tail = (1 - CONFIDENCE) / 2
+    low = betaincinv(errors, trials - errors + 1, tail) if errors else 0
+    high = betaincinv(errors + 1, trials - errors, 1 - tail) if errors < trials else 1
+    return float(low), float(high)
+
+
+@dataclass(frozen=True)
+class Tally:
+    frames: int = 0
+    frame_errors: int = 0
+    symbol_errors: int = 0
+    bit_errors: int = 0
+    undetected_errors: int = 0
+    total_iterations: int = 0
+    profile: Counter[Stuck] = field(default_factory=Counter)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        return Tally(*(getattr(self, f.name) + getattr(other, f.name) for f in fields(self)))
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What was simulated. Equal `key`s measure one thing, and equal `curve`s differ only in `x`."""
+
+    key: str
+    curve: str
+    label: str
+    unit: str
+    x: float
+    rber: float | None
+    n: int
+    q: int
+    iterations: int
+
+
+@dataclass(frozen=True)
+class Point:
+    """The error rates at one channel setting. Errors are counted over all n symbols of a frame."""
+
+    setting: Setting
+    tally: Tally
+
+    @property
+    def frames(self) -> int:
+        return self.tally.frames
+
+    @property
+    def frame_errors(self) -> int:
+        return self.tally.frame_errors
+
+    @property
+    def fer(self) -> float:
+        return self.frame_errors / self.frames
+
+    @property
+    def fer_low(self) -> float:
+        return interval(self.frame_errors, self.frames)[0]
+
+    @property
+    def fer_high(self) -> float:
+        return interval(self.frame_errors, self.frames)[1]
+
+    @property
+    def ser(self) -> float:
+        return self.tally.symbol_errors / (self.frames * self.setting.n)
+
+    @property
+    def ber(self) -> float:
+        bits = self.setting.n * (self.setting.q.bit_length() - 1)
+        return self.tally.bit_errors / (self.frames * bits)
+
+    @property
+    def undetected_errors(self) -> int:
+        return self.tally.undetected_errors
+
+    @property
+    def mean_iterations(self) -> float:
+        return self.tally.total_iterations / self.frames
+
+    @property
+    def rber(self) -> float | None:
+        return self.setting.rber
+
+    @property
+    def uber(self) -> float | None:
+        return None if self.rber is None else uber(self.fer)
+
+    @property
+    def profile(self) -> list[tuple[Stuck, int]]:
+        """What the failed frames were stuck on, the commonest first."""
+        return sorted(self.tally.profile.items(), key=lambda item: (-item[1], item[0]))
+
+    def summary(self) -> dict[str, float]:
+        names = ["frames", "frame_errors", "fer", "fer_low", "fer_high", "ser", "ber"]
+        names += ["undetected_errors", "mean_iterations"]
+        names += [] if self.rber is None else ["rber", "uber"]
+        return {self.setting.unit: self.setting.x} | {name: getattr(self, name) for name in names}
+
+    def __repr__(self) -> str:
+        return f"Point({', '.join(f'{name}={x:.6g}' for name, x in self.summary().items())})"
+
+    def _repr_html_(self) -> str:
+        return html_table(self.summary(), [[f"{x:.6g}" for x in self.summary().values()]])

@@ -1,0 +1,50 @@
+"""Where batches run: on local threads, or on a dask.distributed cluster."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, NamedTuple
+
+from mdcodes.common import worker_count
+from mdcodes.simulation.batch import run_batch
+from mdtheory.errors import InputError, warn
+
+CONNECT_SECONDS = 10
+
+
+class Workers(NamedTuple):
+    submit: Callable[..., Any]  # the arguments of run_batch, giving a future
+    threads: Callable[[], int]
+
+
+@contextmanager
+def open_workers(workers: int | None, scheduler: str | None) -> Iterator[Workers]:
+    if scheduler is None:
+        threads = worker_count(workers)
+        pool = ThreadPoolExecutor(threads)
+        try:
+            yield Workers(partial(pool.submit, run_batch), lambda: threads)
+        finally:
+            pool.shutdown(cancel_futures=True)
+        return
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError(
+            "a scheduler needs the extra 'cluster': pip install '.[cluster]' in the source folder"
+        ) from None
+    try:
+        client = Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no dask scheduler answers at {scheduler!r}: {error}") from None
+    with client:
+        if not client.nthreads():
+            warn(f"the scheduler at {scheduler} has no worker yet: waiting for one")
+        try:
+            yield Workers(
+                partial(client.submit, run_batch, pure=False),
+                lambda: max(1, sum(client.nthreads().values())),
+            )
+        except (CancelledError, KilledWorker, OSError) as error:
+            raise InputError(f"the cluster at {scheduler} was lost: {error}") from None
