@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from mdtheory.errors import InputError
+from mdtheory.errors import InputError, warnings_about
 
 FilePath = str | os.PathLike[str]
 
@@ -19,11 +19,14 @@ MAX_FILE_BYTES = 256 * 2**20
 
 @contextmanager
 def named_errors(path: FilePath) -> Iterator[None]:
-    """Put the file's name before any complaint about its content."""
+    """Put the file's name before any error or warning about its content."""
     try:
-        yield
+        with warnings_about(os.fspath(path)):
+            yield
     except InputError as error:
         raise InputError(f"{os.fspath(path)}: {error}") from None
+    except MemoryError:
+        raise InputError(f"{os.fspath(path)}: is too large for the memory that is free") from None
 
 
 def read_bytes(path: FilePath, *, unpack: bool = True) -> bytes:

@@ -1,9 +1,12 @@
 """Text as people save and type it. Every reader of text files starts here."""
 
 import codecs
+import csv
 import math
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from mdtheory.errors import InputError
 
@@ -21,7 +24,8 @@ _TYPESET = str.maketrans(
     | dict.fromkeys("“”", '"')
     | {chr(0xFF10 + digit): str(digit) for digit in range(10)}
 )
-REAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][+-]?\d+)?"
+MAX_LINES = 20_000_000
+REAL = r"[+-]?(?:\d++\.?\d*+|\.\d+)(?:[eEdD][+-]?\d+)?"
 
 
 def decode(data: bytes) -> tuple[str, str]:
@@ -36,6 +40,54 @@ def decode(data: bytes) -> tuple[str, str]:
         # The legacy code pages agree on digits and signs, and only comments hold the rest.
         text, encoding = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), "cp1252"
     return text.replace("\r\n", "\n").translate(_TYPESET), encoding
+
+
+def plain_text(data: bytes) -> str:
+    """The decoded text, unless it is something that was saved in place of the wanted file."""
+    text = decode(data)[0].rstrip("\0")
+    head = text[:2000].lstrip().lower()
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    if head.startswith(("<!doctype", "<html", "<?xml", "<head", "<body", "<!--")):
+        raise InputError("this is a web page, not the raw file: download the raw file")
+    if head.startswith("version https://git-lfs"):
+        raise InputError("this is a Git LFS pointer, not the file itself: run git lfs pull")
+    if head.startswith("{\\rtf"):
+        raise InputError("this is rich text: save it as plain text")
+    if (at := text.find("\0")) >= 0:
+        line = text.count("\n", 0, at) + 1
+        raise InputError(f"line {line}: binary data, in no known format; only gzip is unpacked")
+    return text
+
+
+def lines_of(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that are not empty, with their numbers."""
+    if text.count("\n") > MAX_LINES:
+        raise InputError(f"the file is past the size limit of {MAX_LINES} lines")
+    number, end = 1, 0
+    for line in re.finditer(r"[^\n]+", text):
+        number, end = number + line.start() - end, line.end()
+        yield number, line[0]
+
+
+@contextmanager
+def at_line(number: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"line {number}: {error}") from None
+
+
+def cells_of(line: str, separator: str | None = None) -> list[str]:
+    """The cells of one line of a spreadsheet, with empty ones kept unless blanks separate them."""
+    separator = separator or next((mark for mark in ";\t,|" if mark in line), " ")
+    if separator == " ":
+        line = line.replace("\t", " ").strip()
+    try:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        cells = line.split(separator)
+    return [cell.strip() for cell in cells]
 
 
 def as_real(cell: str) -> float:

@@ -2,6 +2,9 @@
 
 import operator
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 
@@ -13,8 +16,21 @@ class InputWarning(UserWarning):
     """The input was used, under an assumption that the message states."""
 
 
+_subject = ContextVar("subject", default="")
+
+
+@contextmanager
+def warnings_about(subject: str) -> Iterator[None]:
+    """Begin each warning with `subject`."""
+    token = _subject.set(f"{subject}: ")
+    try:
+        yield
+    finally:
+        _subject.reset(token)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
+    warnings.warn(_subject.get() + message, InputWarning, stacklevel=3)
 
 
 def whole(name: str, value: Any, low: int, high: int) -> int:

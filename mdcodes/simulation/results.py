@@ -18,7 +18,7 @@ from pathlib import Path
 from mdcodes.files import FilePath, check_writable, named_errors, read_bytes
 from mdcodes.simulation.profile import Stuck
 from mdcodes.simulation.statistics import Point, Setting, Tally
-from mdcodes.text import as_real, as_whole, decode, printable
+from mdcodes.text import as_real, as_whole, cells_of, decode, lines_of, printable
 from mdtheory.errors import InputError, warn
 
 FORMAT = "mdcodes-results-1"
@@ -56,7 +56,7 @@ class ResultsFile:
 
     def _read(self, data: bytes) -> None:
         text, self._encoding = decode(data)
-        lines = [line for line in enumerate(text.split("\n"), 1) if line[1].strip()]
+        lines = [line for line in lines_of(text) if line[1].strip()]
         for number, line in lines:
             if not self._take_header(line) and self._header:
                 self._take_row(number, line)
@@ -65,14 +65,14 @@ class ResultsFile:
 
     def _take_header(self, line: str) -> bool:
         for delimiter in ",;\t" if "frame_errors" in line.lower() else "":
-            names = [name.strip("\ufeff ").lower() for name in _cells(line, delimiter)]
+            names = [name.strip("# ").lower() for name in cells_of(line, delimiter)]
             if set(COLUMNS) <= set(names):
                 self._header, self._delimiter = names, delimiter
                 return True
         return False
 
     def _take_row(self, number: int, line: str) -> None:
-        row = dict(zip(self._header, _cells(line, self._delimiter), strict=False))
+        row = dict(zip(self._header, cells_of(line, self._delimiter), strict=False))
         version = row.get("format", "")
         if version != FORMAT and re.fullmatch(r"mdcodes-results-\d+", version):
             raise InputError(f"line {number}: {version} is from a later release: upgrade mdcodes")
@@ -86,7 +86,7 @@ class ResultsFile:
             if row["profile"] != _AS_BEFORE:
                 self._profiles[setting.key, seed, tally.frame_errors] = _profile(row["profile"])
         except (ValueError, KeyError):
-            warn(f"{self.path}: line {number} fails its check, and is left out")
+            warn(f"line {number} fails its check, and is left out")
             return
         self._keep(setting, seed, tally)
 
@@ -127,14 +127,6 @@ class ResultsFile:
                 os.fsync(file.fileno())
         except OSError as error:
             raise InputError(f"{self.path}: cannot be written: {error.strerror}") from None
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:
-        return []
-    return [cell.strip() for cell in cells]
 
 
 def _check(key: str, seed: int, tally: Tally, profile: str) -> str:

@@ -1,0 +1,1 @@
+"""Reading and writing matrices, with one module for each format."""

@@ -1,0 +1,157 @@
+"""MacKay's alist, and its non-binary forms whose values are integers or exponents."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mdcodes.codes.code import Code
+from mdcodes.codes.field import Field
+from mdcodes.common import Array
+from mdcodes.formats import lists
+from mdcodes.formats.numbers import MAX_NUMBERS, Numbers, as_lines
+from mdcodes.formats.options import Options
+from mdtheory.errors import InputError, warn
+
+
+class Side(NamedTuple):
+    """The columns or the rows of the file."""
+
+    name: str
+    degrees: Array
+
+    @property
+    def size(self) -> int:
+        return len(self.degrees)
+
+    @property
+    def owners(self) -> Array:
+        return np.repeat(np.arange(self.size), self.degrees)
+
+
+def read_binary(numbers: Numbers, options: Options) -> Code:
+    return _read(numbers, options, paired=False)
+
+
+def read_non_binary(numbers: Numbers, options: Options) -> Code:
+    return _read(numbers, options, paired=True)
+
+
+def _read(numbers: Numbers, options: Options, paired: bool) -> Code:
+    header = numbers.take(0, 2 + paired, "the header").tolist()
+    rows_first = options.orientation == "rows" if options.orientation else header[0] < header[1]
+    lists.check_header(numbers, *(header[:2] if rows_first else header[1::-1]))
+    gf = lists.stated_field(numbers, header[2], options) if paired else options.field()
+    names, body = ("row", "column") if rows_first else ("column", "row"), 4 + paired
+    first = Side(names[0], lists.degrees(numbers, body, header[0], header[1]))
+    second = Side(names[1], lists.degrees(numbers, body + header[0], header[1], header[0]))
+
+    at = _places(numbers, body + header[0] + header[1], first, second, paired)
+    own, mirrored = np.split(at, [first.degrees.sum()])
+    others = lists.indices(numbers, own, second.name, second.size)
+    lists.check_distinct(numbers, own, first.owners, others, second.name)
+    counted = np.bincount(others, minlength=second.size)
+    numbers.refuse_first(
+        counted != second.degrees,
+        body + header[0],
+        lambda i: f"{second.name} {i + 1} has degree {second.degrees[i]} here,"
+        f" but {counted[i]} in the {first.name} lists",
+    )
+    values = _values(numbers, own + 1, gf, options) if paired else np.ones(len(own), np.uint8)
+    if len(mirrored):
+        _check_halves(numbers, own, mirrored, first, second, paired)
+    elif len(own):
+        warn(f"the {second.name} lists are absent, so the {first.name} lists were not checked")
+    if rows_first and not options.orientation:
+        warn(
+            "the first number is the smaller, so the file was read with rows first;"
+            " --orientation columns overrides that"
+        )
+    if rows_first:
+        return Code(first.size, second.size, first.owners, others, values, gf)
+    return Code(second.size, first.size, others, first.owners, values, gf)
+
+
+def _places(numbers: Numbers, body: int, first: Side, second: Side, paired: bool) -> Array:
+    """Where the indices stand, padding left out. Lists may wrap if both halves are whole."""
+    if paired:
+        numbers.refuse_first(
+            (numbers.start[:-1] >= body) & (numbers.lengths % 2 == 1),
+            numbers.start,
+            lambda _: "an index lacks its value",
+        )
+    at = body + (1 + paired) * np.flatnonzero(numbers.values[body : len(numbers.values) - paired : 1 + paired])
+    edges = first.degrees.sum()
+    if len(at) == 2 * edges == 2 * second.degrees.sum():
+        return at
+    _, starts, found = np.unique(
+        np.searchsorted(numbers.start, at, side="right"), return_index=True, return_counts=True
+    )
+    stated = np.concatenate([first.degrees, second.degrees])
+    filled = np.flatnonzero(stated)
+
+    def owner(item: int) -> str:
+        index = filled[item]
+        side, index = (first, index) if index < first.size else (second, index - first.size)
+        return f"{side.name} {index + 1}"
+
+    common = min(len(found), len(filled))
+    numbers.refuse_first(
+        found[:common] != stated[filled[:common]],
+        at[starts],
+        lambda i: f"{owner(i)} lists {found[i]} indices from 1 up, but has degree {stated[filled[i]]}",
+    )
+    if len(found) > len(filled):
+        numbers.refuse(at[starts[common]], "numbers follow the last list")
+    if len(found) < len(filled) and len(at) != edges:
+        numbers.refuse_end(f"the list of {owner(common)}")
+    return at
+
+
+def _values(numbers: Numbers, at: Array, gf: Field, options: Options) -> Array:
+    found = numbers.values[at]
+    exponents = options.format == "nb-alist-exp" if options.format else (found == 0).any()
+    values = lists.weights(numbers, at, gf, 0 if exponents else None)
+    if len(found) and not (options.format or exponents or (found == gf.q - 1).any()):
+        warn(
+            "the values could be integers or exponents, and were read as integers;"
+            " --format nb-alist-exp or --format nb-alist says which"
+        )
+    return values
+
+
+def _check_halves(
+    numbers: Numbers, own: Array, mirrored: Array, first: Side, second: Side, paired: bool
+) -> None:
+    def entries(of_first: Array, of_second: Array, at: Array) -> Array:
+        values = numbers.values[at + 1].clip(-1, 256) + 1 if paired else 0
+        return np.asarray((of_first * second.size + of_second) * 258 + values)
+
+    found = lists.indices(numbers, mirrored, first.name, first.size)
+    lists.check_distinct(numbers, mirrored, second.owners, found, first.name)
+    listed = entries(first.owners, numbers.values[own] - 1, own)
+    numbers.refuse_first(
+        ~np.isin(entries(found, second.owners, mirrored), listed, assume_unique=True, kind="sort"),
+        mirrored,
+        lambda i: f"the entry in {first.name} {found[i] + 1} contradicts the {first.name} lists",
+    )
+
+
+def write(code: Code) -> bytes:
+    """Columns first and padded with zeros. Values are integers."""
+    graph, paired = code.graph, code.q > 2
+    degrees = code.column_weights, code.row_weights
+    widest = [int(each.max()) for each in degrees]
+    if (code.n * widest[0] + code.m * widest[1]) * (1 + paired) + code.m + code.n + 5 > MAX_NUMBERS:
+        raise InputError(f"a padded alist would pass the limit of {MAX_NUMBERS} numbers: use .npz")
+
+    def padded(side: int, indices: Array, values: Array) -> Array:
+        table = np.zeros((len(degrees[side]), widest[side], 2), np.int32)
+        table[np.arange(widest[side]) < degrees[side][:, None]] = np.c_[indices + 1, values]
+        return table[:, :, : 1 + paired].reshape(len(table), -1)
+
+    if code.n < code.m:
+        warn("the matrix has more rows than columns: read it back with --orientation columns")
+    header = [[code.n, code.m, code.q][: 2 + paired], widest, *(each.tolist() for each in degrees)]
+    by_column = padded(0, code.rows, code.values)
+    by_row = padded(1, graph.variables, code.values[graph.row_entries])
+    return as_lines(header) + as_lines(row.tolist() for half in (by_column, by_row) for row in half)
