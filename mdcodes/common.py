@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Callable
+from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mdtheory.errors import whole
+from mdtheory.errors import InputError, whole
 
 Array: TypeAlias = NDArray[Any]
 
@@ -23,6 +24,13 @@ MAX_WORKERS = 1024
 
 def no_progress(step: str, done: float) -> None:
     """The default for a `Progress` argument."""
+
+
+def real(name: str, value: Any, low: float, high: float) -> float:
+    """Return `value` as a float, or refuse it unless it is a number from `low` to `high`."""
+    if not isinstance(value, Real) or not low <= float(value) <= high:
+        raise InputError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}")
+    return float(value) + 0.0  # −0.0 and 0.0 are one point
 
 
 def generator(seed: int) -> np.random.Generator:

@@ -14,3 +14,11 @@ from .relocation import lift as lift
 from .structures import catalog as catalog
 from .summary import savings as savings
 from .uas import UAS as UAS
+from . import brute_force as brute_force
+from . import exact as exact
+from . import strategies as strategies
+from .definition3 import is_non_regenerable as is_non_regenerable
+from .definition3 import is_stand_alone as is_stand_alone
+from .errors import LimitError as LimitError
+from .sampling import random_uas as random_uas
+from .verification import verify as verify

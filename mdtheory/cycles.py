@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import networkx as nx
+import sympy
 
-from mdtheory.errors import InputError
+from mdtheory.errors import InputError, LimitError
 from mdtheory.naming import canonical_labels, relabel
 from mdtheory.uas import UAS
 
@@ -45,7 +46,7 @@ def cycle_through(uas: UAS, nodes: Sequence[int]) -> Cycle:
 def all_cycles(uas: UAS) -> list[Cycle]:
     """All n_c cycles, shortest first."""
     if uas.n_f > MAX_N_F_FOR_ALL_CYCLES:
-        raise InputError(f"cycles are listed up to n_f = {MAX_N_F_FOR_ALL_CYCLES}, not {uas.n_f}")
+        raise LimitError(f"cycles are listed up to n_f = {MAX_N_F_FOR_ALL_CYCLES}, not {uas.n_f}")
     found = sorted(nx.simple_cycles(uas.to_networkx()), key=len)
     return [cycle_through(uas, nodes) for nodes in found]
 
@@ -95,6 +96,18 @@ def independent(cycles: Iterable[Cycle]) -> list[Cycle]:
             echelon.append(vector)
             kept.append(cycle)
     return kept
+
+
+def cotree(uas: UAS) -> list[int]:
+    """The n_f checks outside one spanning tree."""
+    tree = {frozenset(edge) for edge in nx.bfs_edges(uas.to_networkx(), 0)}
+    return [c for c, edge in enumerate(uas.edges) if frozenset(edge) not in tree]
+
+
+def determinant(uas: UAS, basis: Sequence[Cycle]) -> int:
+    """The index of the basis among all integer cycles. Theorem 1 needs it to be prime to M."""
+    rows = [[cycle.signs[c] for c in cotree(uas)] for cycle in basis]
+    return abs(int(sympy.Matrix(rows).to_DM().det())) if rows else 1
 
 
 def L1(basis: Sequence[Cycle]) -> set[frozenset[int]]:

@@ -1,4 +1,4 @@
-"""The one exception and the one warning that the project raises about its input."""
+"""The exceptions and the warning that the project raises about its input."""
 
 import operator
 import warnings
@@ -10,6 +10,10 @@ from typing import Any
 
 class InputError(ValueError):
     """The input breaks a rule or passes a limit. The message names which."""
+
+
+class LimitError(InputError):
+    """The input is sound, but the work would pass a stated limit."""
 
 
 class InputWarning(UserWarning):

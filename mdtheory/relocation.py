@@ -6,7 +6,7 @@ from itertools import product
 
 import networkx as nx
 
-from mdtheory.cycles import Cycle, tree_basis
+from mdtheory.cycles import Cycle, cotree, tree_basis
 from mdtheory.errors import InputError, whole
 from mdtheory.uas import UAS
 
@@ -85,6 +85,6 @@ def arrangements(uas: UAS, M: int) -> Iterator[Arrangement]:
     the lift the same, so only the other n_f checks vary.
     """
     whole("the number M^n_f of cases", check_copies(M) ** uas.n_f, 1, MAX_ARRANGEMENTS)
-    tree = {frozenset(edge) for edge in nx.bfs_edges(uas.to_networkx(), 0)}
-    choices = [[(R, 0) for R in range(1 if frozenset(edge) in tree else M)] for edge in uas.edges]
+    free = cotree(uas)
+    choices = [[(R, 0) for R in range(M if c in free else 1)] for c in range(uas.d2)]
     return product(*choices)

@@ -17,7 +17,7 @@ from mdcodes.census.search import Task, search
 from mdcodes.census.symmetry import Symmetry
 from mdcodes.codes.girth import girth
 from mdcodes.common import Array, Progress, no_progress
-from mdtheory.errors import InputError, whole
+from mdtheory.errors import LimitError, whole
 from mdtheory.naming import canonical_name
 
 MAX_A = 32
@@ -42,6 +42,15 @@ class Found:
     sets: list[Array] = field(default_factory=list)
     shares: list[Array] = field(default_factory=list)
 
+    def rows(self) -> list[tuple[list[int], float]]:
+        """Each set with its share, in an order that does not depend on the threads."""
+        sets, shares = np.concatenate(self.sets).tolist(), np.concatenate(self.shares).tolist()
+        return sorted(zip(sets, shares, strict=True))
+
+
+def listed_rows(found: dict[Kind, Found]) -> int:
+    return sum(len(sets) for each in found.values() for sets in each.sets)
+
 
 def check_class(a: int, d1: int) -> UASClass:
     return whole("a", a, 1, MAX_A), whole("d1", d1, 0, MAX_D1)
@@ -52,35 +61,41 @@ def find_absorbing_sets(
     classes: Collection[UASClass],
     *,
     girths: Iterable[int] = range(1, MAX_A + 1),
-    listed: bool = False,
+    max_listed: int = 0,
+    max_steps: int = 2**62,
     workers: int | None = None,
     progress: Progress = no_progress,
 ) -> dict[Kind, Found]:
-    """The connected elementary absorbing sets of `classes` whose shortest cycle is in `girths`."""
+    """The connected elementary absorbing sets of `classes` whose shortest cycle is in `girths`.
+
+    Sets are listed if `max_listed` is not 0. Passing either limit raises LimitError.
+    """
     A = max((check_class(a, d1)[0] for a, d1 in classes), default=1)
     terrain, jobs = symmetry.terrain, _jobs(symmetry, classes, A, girths)
     heaviest = max((int(terrain.weight[~barred].max()) for _, barred, *_ in jobs), default=1)
     mine = threading.local()
 
-    def work(job: _Job, stop: Array) -> tuple[list[Array], list[int], Array]:
+    def work(job: _Job, stop: Array) -> tuple[list[Array], list[int], Array, int]:
         plan, barred, roots, part, parts = job
         if not hasattr(mine, "growth"):
             mine.growth = make_growth(terrain, A, heaviest)
         mine.growth.barred[:] = barred
-        task = Task(roots, part, parts, stop, MAX_LISTED + 1 if listed else 0)
-        return search(terrain, plan, mine.growth, task)
+        task = Task(roots, part, parts, stop, np.array([max_steps]), max_listed and max_listed + 1)
+        return *search(terrain, plan, mine.growth, task), max_steps - int(task.steps_left[0])
 
     found: dict[Kind, Found] = defaultdict(Found)
-    rows = 0
+    rows = steps = 0
     with closing(run_jobs(work, jobs, workers, "absorbing sets", progress)) as results:
-        for descriptions, totals, sets in results:
-            if (rows := rows + len(sets)) > MAX_LISTED:
-                raise InputError(f"there are more than {MAX_LISTED} sets to list: ask for fewer")
+        for descriptions, totals, sets, spent in results:
+            if (rows := rows + len(sets)) > max_listed:
+                raise LimitError(f"the sets to list pass the limit of {max_listed}: ask for fewer")
+            if (steps := steps + spent) > max_steps:
+                raise LimitError(f"the search passes the limit of {max_steps} steps")
             for number, (description, total) in enumerate(zip(descriptions, totals, strict=True)):
                 a, ties = description[:2].tolist()
                 entry = found[_kind(a, description[2:].astype(np.uint8).tobytes())]
                 entry.count += Fraction(symmetry.orbit_size * total, ties)
-                if listed:
+                if max_listed:
                     own = sets[sets[:, 0] == number]
                     entry.sets.append(symmetry.in_code(own[:, 2 : 2 + a]))
                     entry.shares.append(own[:, 1] * (symmetry.orbit_size / ties))

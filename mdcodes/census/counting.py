@@ -82,7 +82,12 @@ def count(
 
     orbits = Symmetry(code, symmetry)
     found = find_absorbing_sets(
-        orbits, wanted, girths=girths, listed=instances, workers=workers, progress=progress
+        orbits,
+        wanted,
+        girths=girths,
+        max_listed=MAX_LISTED if instances else 0,
+        workers=workers,
+        progress=progress,
     )
     found = {kind: each for kind, each in found.items() if kinds is None or kind in kinds}
     counts = Counter(dict.fromkeys(named, 0))

@@ -19,6 +19,7 @@ class Task(NamedTuple):
     part: int
     parts: int
     stop: Array  # set to abandon the search
+    steps_left: Array  # counts down, and abandons the search below zero
     max_listed: int
 
 
@@ -38,7 +39,7 @@ def search(
     for root in task.roots:
         size = _plant(terrain, plan, growth, root, task)
         while True:
-            size, ties = _next_set(terrain, plan, growth, size, task.stop)
+            size, ties = _next_set(terrain, plan, growth, size, task)
             if not size:
                 break
             description = shape.description[: describe(shape, size, ties)]
@@ -92,15 +93,16 @@ def _is_absorbing(shape: Shape, size: int) -> bool:
 
 @kernel
 def _next_set(
-    terrain: Terrain, plan: Plan, growth: Growth, size: int, stop: Array
+    terrain: Terrain, plan: Plan, growth: Growth, size: int, task: Task
 ) -> tuple[int, int]:
     """Carry on to the next wanted set, and return its size and ties. Size 0 ends this root."""
     shape, g = growth.shape, plan.g
     while size:
-        if not growth.left[size] or stop[0]:
+        if not growth.left[size] or task.stop[0] or task.steps_left[0] < 0:
             pop(terrain, growth, size)
             size -= 1
             continue
+        task.steps_left[0] -= 1
         growth.left[size] -= 1
         candidate = growth.candidates[size, growth.left[size]]
         push(terrain, growth, size, _column(candidate))

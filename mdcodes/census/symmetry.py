@@ -41,7 +41,7 @@ class Symmetry:
         self.orbit_size = z * structure.copies
         self._n = code.n // structure.copies
         self._width = self._n // L
-        chain = with_coupling_length(code, 2 * L - 1) if L > 1 else code
+        self.chain = chain = with_coupling_length(code, 2 * L - 1) if L > 1 else code
         self._chain_n = chain.n // structure.copies
         within = np.arange(chain.n) % self._chain_n
         orbit, replica = within % self._width // z, within // self._width

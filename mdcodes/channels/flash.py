@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import brentq, minimize
 from scipy.special import rel_entr
 
-from mdcodes.channels.base import real
+from mdcodes.common import real
 from mdcodes.channels.cells import LEVEL_VALUES, PRESET_MAX_PE, FlashTable, Level, mixed, preset
 from mdcodes.channels.noise import Law, discrete_law
 from mdcodes.codes.code import Code

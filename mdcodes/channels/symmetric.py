@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mdcodes.channels.base import real
+from mdcodes.common import real
 from mdcodes.channels.noise import Law, discrete_law, gaussian_law
 from mdcodes.codes.algebra import can_eliminate, rate
 from mdcodes.codes.code import Code

@@ -48,6 +48,15 @@ def circulant_index(code: Code) -> Array:
     return np.unique(keys, return_inverse=True)[1]
 
 
+def unit_name(code: Code) -> str:
+    return "circulants" if code.structure.z > 1 else "entries"
+
+
+def movable(code: Code) -> Code:
+    """The code with the structure that a design can use. An MD code keeps only its circulants."""
+    return code if code.structure.copies == 1 else replace(code, structure=Structure(code.structure.z))
+
+
 def with_coupling_length(code: Code, L: int) -> Code:
     """The graph of an SC or MD-SC code with L replicas of its block, and all weights 1."""
     old = code.structure

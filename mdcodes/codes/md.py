@@ -58,3 +58,8 @@ def relocations(md: Code) -> Array:
     """For each entry of an MD code, the ℓ of the X_ℓ that holds it, or 0 in H'_OD."""
     M = md.structure.copies
     return (md.rows // (md.m // M) - md.columns // (md.n // M)) % M
+
+
+def od_entries(od: Code, md: Code) -> Array:
+    """For each entry of an MD code, the entry of the OD code that it copies."""
+    return od.find(md.rows % od.m, md.columns % od.n)

@@ -10,15 +10,15 @@ from mdcodes.common import Array
 from mdcodes.designs.model import Model
 
 
-def algorithm_1(model: Model, R: Array, depth: int, max_relocations: int) -> tuple[Array, str]:
+def algorithm_1(model: Model, R: Array) -> tuple[Array, str]:
     """Carry on from the relocations R (step 2), against the instances in `model` (step 3).
 
     Only X_1 to X_depth are used. Returns the relocations and, if instances remain, the reason.
     """
-    R = R.copy()
+    R, depth = R.copy(), model.problem.depth
     active = model.active(R)  # step 4
     while active.any():  # steps 19 to 21
-        if np.count_nonzero(R) >= max_relocations:
+        if np.count_nonzero(R) >= model.problem.max_relocations:
             return R, "the cap on relocations was reached"
 
         involving = model.involves @ (model.counts * active)  # step 5

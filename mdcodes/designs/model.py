@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
@@ -13,11 +13,11 @@ from mdcodes.census.absorbing import UASClass, find_absorbing_sets
 from mdcodes.census.symmetry import Symmetry
 from mdcodes.codes.circulants import circulant_index
 from mdcodes.codes.code import Code
+from mdcodes.codes.md import couple, od_entries
 from mdcodes.common import Array, Progress, no_progress
-from mdcodes.designs.patterns import Form, Key, Pattern, Projector
-from mdtheory.errors import InputError
+from mdcodes.designs.patterns import Form, Key, Pattern, pattern_of
 
-MAX_PATTERNS = 1_000_000
+MAX_ORBITS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -29,54 +29,96 @@ class Orbit:
     count: int
 
 
-def find_orbits(
-    od: Code,
-    M: int,
-    classes: Collection[UASClass],
-    md: Code | None = None,
-    workers: int | None = None,
-    progress: Progress = no_progress,
-) -> dict[Key, Orbit]:
-    """The orbits in a census of `md`, or in M uncoupled copies of `od`."""
-    searched = od if md is None else md
-    found = find_absorbing_sets(
-        Symmetry(searched), classes, listed=True, workers=workers, progress=progress
-    )
-    if (rows := sum(len(sets) for each in found.values() for sets in each.sets)) > MAX_PATTERNS:
-        raise InputError(f"the targets have {rows} orbits, past the limit of {MAX_PATTERNS}")
-    projector = Projector(od, searched, M)
-    shares: dict[Key, float] = defaultdict(float)
-    seen = {}
-    for (a, d1, _), each in found.items():
-        for sets, their_shares in zip(each.sets, each.shares, strict=True):
-            for columns, share in zip(sets.tolist(), their_shares.tolist(), strict=True):
-                key, pattern = projector.project(columns)
+@dataclass(frozen=True)
+class Problem:
+    """An OD code whose structure says what moves as one unit, and the bounds on a design."""
+
+    od: Code
+    M: int
+    depth: int
+    max_relocations: int
+    seed: int = 0
+    effort: float = 1
+    workers: int | None = None
+    progress: Progress = no_progress
+
+    @cached_property
+    def unit_of_entry(self) -> Array:
+        return circulant_index(self.od)
+
+    @property
+    def units(self) -> int:
+        return int(self.unit_of_entry.max(initial=-1)) + 1
+
+    def no_relocation(self) -> Array:
+        """An arrangement R has one relocation for each unit."""
+        return np.zeros(self.units, np.int64)
+
+    def md_code(self, R: Array) -> Code:
+        return couple(self.od, self.M, R[self.unit_of_entry])
+
+    def orbits(self, classes: Collection[UASClass], R: Array | None = None) -> dict[Key, Orbit]:
+        """The orbits in a census of the MD code of R, or else of M uncoupled copies."""
+        code = self.od if R is None else self.md_code(R)
+        found = find_absorbing_sets(
+            Symmetry(code), classes, max_listed=MAX_ORBITS, workers=self.workers
+        )
+        units = self.unit_of_entry[od_entries(self.od, code)]
+        ends = list(zip(units.tolist(), code.rows.tolist(), strict=True))
+        start = code.graph.column_start.tolist()
+        shares: dict[Key, float] = defaultdict(float)
+        seen = {}
+        for (a, d1, _), each in found.items():
+            for columns, share in each.rows():
+                key, pattern = pattern_of([ends[start[j] : start[j + 1]] for j in columns], self.od.m, self.M)
                 seen[key] = (a, d1), pattern
-                shares[key] += share * (M if md is None else 1)
-    return {key: Orbit(*seen[key], round(shares[key])) for key in sorted(seen)}
+                shares[key] += share * (self.M if R is None else 1)
+        return {key: Orbit(*seen[key], round(shares[key])) for key in sorted(seen)}
+
+
+class Conditions(NamedTuple):
+    """Linear forms mod `modulus`, grouped by the object that exists if all of its own hold."""
+
+    modulus: int
+    forms: "scipy.sparse.csr_array[Any]"
+    must_vanish: Array
+    owner: Array  # ascending
+    objects: int
+
+    def broken(self, values: Array) -> Array:
+        """For each object, how many of its conditions fail."""
+        fails = (self.forms @ values % self.modulus == 0) != self.must_vanish
+        return np.bincount(self.owner[fails], minlength=self.objects)
 
 
 class Model:
-    """Orbits as arrays. An arrangement R has one relocation for each unit."""
+    """Orbits as arrays.
 
-    def __init__(self, od: Code, M: int, orbits: Iterable[Orbit]) -> None:
-        self.M, self.orbits = M, list(orbits)
-        self.units = int(circulant_index(od).max(initial=-1)) + 1
+    Those of the OD code are known from the start. A regenerated one is known once a census has
+    met it, so the model never overcounts, and is exact on every arrangement that it has seen.
+    """
+
+    def __init__(self, problem: Problem, orbits: Iterable[Orbit]) -> None:
+        self.problem, self.orbits = problem, list(orbits)
         self.counts = np.array([orbit.count for orbit in self.orbits], np.int64)
-        conditions = [
+        rows = [
             (number, form, vanishes)
             for number, orbit in enumerate(self.orbits)
             for forms, vanishes in ((orbit.pattern.zero, True), (orbit.pattern.nonzero, False))
             for form in forms
         ]
-        self.orbit_of_form = np.array([number for number, _, _ in conditions], np.int64)
-        self.must_vanish = np.array([vanishes for _, _, vanishes in conditions], bool)
-        self.forms = self._matrix([form for _, form, _ in conditions])
+        self.conditions = Conditions(
+            problem.M,
+            self._matrix([form for _, form, _ in rows]),
+            np.array([vanishes for _, _, vanishes in rows], bool),
+            np.array([number for number, _, _ in rows], np.int64),
+            len(self.orbits),
+        )
 
     def _matrix(self, rows: list[Form]) -> "scipy.sparse.csr_array[Any]":
         terms = np.array([term for row in rows for term in row], np.int64).reshape(-1, 2)
-        start = np.cumsum([0, *map(len, rows)])
-        return scipy.sparse.csr_array((terms[:, 1], terms[:, 0], start), (len(rows), self.units))
+        start, shape = np.cumsum([0, *map(len, rows)]), (len(rows), self.problem.units)
+        return scipy.sparse.csr_array((terms[:, 1], terms[:, 0], start), shape)
 
     @cached_property
     def involves(self) -> "scipy.sparse.csr_array[Any]":
@@ -84,17 +126,16 @@ class Model:
         rows = [tuple((unit, 1) for unit in orbit.pattern.involves) for orbit in self.orbits]
         return self._matrix(rows).T.tocsr()
 
-    def broken(self, R: Array) -> Array:
-        """For each orbit, how many of its conditions fail."""
-        fails = (self.forms @ R % self.M == 0) != self.must_vanish
-        return np.bincount(self.orbit_of_form[fails], minlength=len(self.orbits))
-
     def active(self, R: Array) -> Array:
-        return np.asarray(self.broken(R) == 0)
+        return np.asarray(self.conditions.broken(R) == 0)
 
     def census(self, R: Array) -> Counter[UASClass]:
         """The instances of each class that the model says R keeps."""
-        kept: Counter[UASClass] = Counter()
-        for number in np.flatnonzero(self.active(R)):
-            kept[self.orbits[number].uas_class] += self.orbits[number].count
-        return kept
+        return by_class(self.orbits[number] for number in np.flatnonzero(self.active(R)))
+
+
+def by_class(orbits: Iterable[Orbit]) -> Counter[UASClass]:
+    counts: Counter[UASClass] = Counter()
+    for orbit in orbits:
+        counts[orbit.uas_class] += orbit.count
+    return counts

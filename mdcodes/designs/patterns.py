@@ -4,17 +4,17 @@ A unit is what moves as one: a circulant in all its replicas, or a single entry.
 linear combination of the units' relocations, mod M.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import combinations
 from typing import NamedTuple
 
-from mdcodes.codes.circulants import circulant_index
-from mdcodes.codes.code import Code
-
 Form = tuple[tuple[int, int], ...]
 """Pairs of unit and non-zero coefficient."""
+
+Ends = list[tuple[int, int]]
+"""The unit and the check of each entry of one column."""
 
 Key = tuple[tuple[tuple[int, int], ...], ...]
 
@@ -30,16 +30,32 @@ class Pattern(NamedTuple):
     nonzero: tuple[Form, ...]
     involves: frozenset[int]
 
+    @property
+    def is_fixed(self) -> bool:
+        """Whether the object exists under every arrangement: its conditions have rank 0."""
+        return not (self.zero or self.nonzero)
+
+    def share(self, M: int) -> Fraction:
+        """The fraction of all arrangements that give the object, by inclusion and exclusion."""
+        return sum(
+            (
+                (-1) ** size * share_vanishing(self.zero + some, M)
+                for size in range(len(self.nonzero) + 1)
+                for some in combinations(self.nonzero, size)
+            ),
+            Fraction(),
+        )
+
 
 def form(terms: Iterable[tuple[int, int]], M: int) -> Form:
-    total: Counter[int] = Counter()
+    total: dict[int, int] = {}
     for unit, coefficient in terms:
-        total[unit] += coefficient
+        total[unit] = total.get(unit, 0) + coefficient
     return tuple(sorted((unit, c % M) for unit, c in total.items() if c % M))
 
 
 def difference(one: Form, other: Form, M: int) -> Form:
-    return form([*one, *((unit, -c) for unit, c in other)], M)
+    return form([*one, *[(unit, -c) for unit, c in other]], M)
 
 
 def share_vanishing(forms: Sequence[Form], M: int) -> Fraction:
@@ -58,55 +74,39 @@ def share_vanishing(forms: Sequence[Form], M: int) -> Fraction:
     return Fraction(1, outcomes)
 
 
-class Projector:
-    """Finds the pattern of a set of columns of `md`, which is an MD code of `od`, or `od` itself."""
+def pattern_of(ends: Sequence[Ends], m: int, M: int) -> tuple[Key, Pattern]:
+    """The pattern of a connected set, and a key that only the instances of its orbit share.
 
-    def __init__(self, od: Code, md: Code, M: int) -> None:
-        self._M, self._m = M, od.m
-        self._start, self._checks = md.graph.column_start, md.rows
-        self._units = circulant_index(od)[od.find(md.rows % od.m, md.columns % od.n)]
+    Checks whose numbers agree mod m are copies of one check of the OD code.
+    """
+    sharing: dict[int, Ends] = defaultdict(list)
+    for node, own in enumerate(ends):
+        for unit, check in own:
+            sharing[check].append((unit, node))
 
-    def _ends(self, column: int) -> list[tuple[int, int]]:
-        entries = slice(self._start[column], self._start[column + 1])
-        return sorted(zip(self._units[entries].tolist(), self._checks[entries].tolist(), strict=True))
+    def walk(first: int) -> tuple[Key, dict[int, Form]]:
+        """Breadth first, noting in which copy each node lies relative to the first."""
+        order, copy, key = [first], {first: Form()}, []
+        for node in order:
+            links = []
+            for unit, check in sorted(ends[node]):
+                for its_unit, other in sharing[check]:
+                    if other not in copy:
+                        order.append(other)
+                        copy[other] = (*copy[node], (unit, 1), (its_unit, -1))
+                    links.append((unit, order.index(other)))
+            key.append(tuple(sorted(links)))
+        return tuple(key), copy
 
-    def project(self, columns: Sequence[int]) -> tuple[Key, Pattern]:
-        """The pattern, and a key that only the instances of the same orbit share."""
-        ends = [self._ends(column) for column in columns]
-        sharing: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        for node, own in enumerate(ends):
-            for unit, check in own:
-                sharing[check].append((node, unit))
-
-        def walk(first: int) -> tuple[Key, dict[int, Form]]:
-            """Breadth first, noting in which copy each node lies relative to the first."""
-            order, copy, key = [first], {first: Form()}, []
-            for node in order:
-                links = []
-                for unit, check in ends[node]:
-                    for other, its_unit in sharing[check]:
-                        if other not in copy:
-                            order.append(other)
-                            copy[other] = form([*copy[node], (unit, 1), (its_unit, -1)], self._M)
-                        links.append((unit, order.index(other)))
-                key.append(tuple(sorted(links)))
-            return tuple(key), copy
-
-        lowest = min(own[0][0] for own in ends)
-        walks = (walk(node) for node, own in enumerate(ends) if own[0][0] == lowest)
-        key, copy = min(walks, key=lambda walked: walked[0])
-        copies_of_check = {
-            check: [form([*copy[node], (unit, 1)], self._M) for node, unit in pair]
-            for check, pair in sharing.items()
-        }
-        zero = {difference(ways[0], ways[-1], self._M) for ways in copies_of_check.values()}
-        involves = frozenset(unit for pair in sharing.values() if pair[1:] for _, unit in pair)
-        apart = tuple(sorted(set(self._apart(copies_of_check))))
-        return key, Pattern(tuple(sorted(zero - {()})), apart, involves)
-
-    def _apart(self, copies_of_check: dict[int, list[Form]]) -> Iterator[Form]:
-        by_od_check = defaultdict(list)
-        for check, ways in copies_of_check.items():
-            by_od_check[check % self._m].append(ways[0])
-        for copies in by_od_check.values():
-            yield from (difference(one, other, self._M) for one, other in combinations(copies, 2))
+    lowest = min(min(own)[0] for own in ends)
+    walks = (walk(node) for node, own in enumerate(ends) if min(own)[0] == lowest)
+    key, copy = min(walks, key=lambda walked: walked[0])
+    zero, involves, copies = set(), set[int](), defaultdict(list)
+    for check, pair in sharing.items():
+        ways = [(*copy[node], (unit, 1)) for unit, node in pair]
+        copies[check % m].append(ways[0])
+        if len(pair) == 2:
+            zero.add(difference(ways[0], ways[1], M))
+            involves.update((pair[0][0], pair[1][0]))
+    apart = {difference(x, y, M) for ways in copies.values() for x, y in combinations(ways, 2)}
+    return key, Pattern(tuple(sorted(zero - {()})), tuple(sorted(apart)), frozenset(involves))

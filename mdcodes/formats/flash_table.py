@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from mdcodes.channels.base import real
+from mdcodes.common import real
 from mdcodes.channels.cells import FlashTable, Level
 from mdcodes.files import FilePath, named_errors, read_bytes
 from mdcodes.text import as_real, as_whole, at_line, cells_of, lines_of, plain_text, quoted

@@ -1,0 +1,63 @@
+"""Which classes to design against, and how much each one counts."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from mdcodes.census.absorbing import UASClass, find_absorbing_sets, listed_rows
+from mdcodes.census.symmetry import Symmetry
+from mdcodes.designs.model import Problem
+from mdtheory.errors import LimitError
+
+# How much less likely a set is to trap the decoder with one more node, or one more degree-1 check.
+PER_NODE, PER_OPEN_CHECK = 3.0, 20.0
+LARGEST_A = 12
+MAX_CLASSES = 12
+SEARCH_STEPS = 10_000_000
+ORBITS = 30_000
+
+
+def harm(uas_class: UASClass) -> float:
+    a, d1 = uas_class
+    return float(PER_NODE**-a * PER_OPEN_CHECK**-d1)
+
+
+def choose_classes(problem: Problem, first: list[UASClass]) -> tuple[list[UASClass], list[UASClass]]:
+    """The most harmful classes that fit the budgets: those that occur, and those that do not.
+
+    Those in `first` are tried before the rest. The budgets are counted in steps and orbits, not in seconds, so the choice repeats.
+    """
+    heaviest = int(problem.od.column_weights.max())
+    candidates = sorted(
+        (
+            (a, d1)
+            for a in range(2, LARGEST_A + 1)
+            for d1 in range(min(a * ((heaviest - 1) // 2), 2 * LARGEST_A) + 1)
+        ),
+        key=harm,
+        reverse=True,
+    )
+    candidates = list(dict.fromkeys([*first, *candidates]))
+    symmetry, room = Symmetry(problem.od), ORBITS
+    present, absent, too_dear = list[UASClass](), list[UASClass](), list[UASClass]()
+    for done, (a, d1) in enumerate(candidates):
+        if len(present) == MAX_CLASSES or not room:
+            break
+        if any(a >= dear_a and d1 >= dear_d1 for dear_a, dear_d1 in too_dear):
+            continue
+        problem.progress("choosing classes", done / len(candidates))
+        try:
+            found = find_absorbing_sets(
+                symmetry, [(a, d1)], max_listed=room, max_steps=SEARCH_STEPS, workers=problem.workers
+            )
+        except LimitError:
+            too_dear.append((a, d1))
+            continue
+        room -= listed_rows(found)
+        (present if found else absent).append((a, d1))
+    return present, [each for each in absent if present and harm(each) > min(map(harm, present))]
+
+
+def weigh(classes: Iterable[UASClass], profile: Counter[UASClass]) -> dict[UASClass, float]:
+    """The cost of one instance. A class that caused failures counts up to 100 times more."""
+    worst = max(profile.values(), default=1)
+    return {each: harm(each) * (1 + 99 * profile[each] / worst) for each in classes}

@@ -1,0 +1,1 @@
+"""Pictures of structures, matrices, channels and error rates."""

@@ -1,0 +1,29 @@
+"""The four voltage distributions of a Flash cell, with the read thresholds."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from mdcodes.channels.cells import LEVEL_VALUES
+from mdcodes.channels.flash import NLM
+from mdcodes.plots.figures import COLOURS, new_axes
+
+
+def draw_voltages(channel: NLM) -> Figure:
+    figure, axes = new_axes()
+    voltages = np.linspace(*channel.voltage_range, 1500)
+    densities = channel.densities(voltages)
+    for level, (density, value) in enumerate(zip(densities, LEVEL_VALUES, strict=True)):
+        axes.plot(voltages, density, color=COLOURS[level], label=f"level {level}: {value:02b}")
+    for at, threshold in enumerate(channel.thresholds):
+        label = None if at else "read thresholds"
+        axes.axvline(threshold, color="0.3", linestyle="--", linewidth=0.8, label=label)
+    source = "fitted table" if channel.table else "mdcodes preset"
+    axes.set(
+        xlabel="Voltage",
+        ylabel="Probability density",
+        yscale="log",
+        ylim=(densities.max() * 1e-6, densities.max() * 2),
+        title=f"{channel.pe_cycles:g} P/E cycles, RBER {channel.rber:.3g} ({source})",
+    )
+    figure.legend(loc="outside lower center", ncols=5, fontsize=8, frameon=False)
+    return figure
