@@ -8,7 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from mdtheory.errors import InputError, whole
+from mdtheory.errors import InputError as InputError
+from mdtheory.errors import whole
 
 Array: TypeAlias = NDArray[Any]
 

@@ -108,7 +108,7 @@ def observe(uas: UAS, M: int) -> Observed:
 
 def instances(uas: UAS, checks: Checks) -> set[frozenset[int]]:
     """The sets of nodes in a piece of a code that are instances of `uas`."""
-    graph: nx.Graph[int] = nx.Graph()
+    graph = nx.Graph()
     weights = Counter(v for check in checks for v in check)
     graph.add_nodes_from((v, {"weight": weight}) for v, weight in weights.items())
     graph.add_edges_from((u, v) for check in checks for u in check for v in check if u < v)

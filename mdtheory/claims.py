@@ -7,13 +7,22 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
 from random import Random
+from typing import Any
 
 import networkx as nx
 import numpy as np
 import sympy
 
 from mdtheory import exact, formulas
-from mdtheory.brute_force import Checks, Lifts, all_lifts, checks_of, instances, mean_instances, observe
+from mdtheory.brute_force import (
+    Checks,
+    Lifts,
+    all_lifts,
+    checks_of,
+    instances,
+    mean_instances,
+    observe,
+)
 from mdtheory.cycles import L1, L2, Cycle, all_cycles, independent, shortest_basis, tree_basis
 from mdtheory.definition3 import is_non_regenerable, is_stand_alone
 from mdtheory.relocation import arrangements, is_active, lift
@@ -46,7 +55,7 @@ def _claim(status: str) -> Callable[[Test], Test]:
 
 
 def _is_2_connected(uas: UAS) -> bool:
-    return nx.is_biconnected(uas.to_networkx())
+    return bool(nx.is_biconnected(uas.to_networkx()))
 
 
 @_claim("proved")
@@ -77,7 +86,7 @@ def _lemma_1_lower_2_connected(uas: UAS, M: int) -> bool | None:
     return _lemma_1_lower(uas, M) if _is_2_connected(uas) else None
 
 
-def _closing(lifts: Lifts, basis: list[Cycle]) -> "np.ndarray[tuple[int, ...], np.dtype[np.bool_]]":
+def _closing(lifts: Lifts, basis: list[Cycle]) -> Any:
     return np.array([lifts.closes(cycle.nodes) for cycle in basis], bool).reshape(-1, lifts.count)
 
 

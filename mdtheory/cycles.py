@@ -56,7 +56,7 @@ def tree_basis(uas: UAS) -> list[Cycle]:
     return [cycle_through(uas, nodes) for nodes in _tree_cycles(uas.to_networkx(), 0)]
 
 
-def _tree_cycles(graph: "nx.Graph[int]", root: int) -> Iterable[list[int]]:
+def _tree_cycles(graph: nx.Graph, root: int) -> Iterable[list[int]]:
     """The cycle that each other edge closes in the breadth-first tree from `root`."""
     path = {root: [root]}
     for parent, child in nx.bfs_edges(graph, root, sort_neighbors=sorted):

@@ -6,7 +6,7 @@ both searches are complete.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 from typing import Generic, TypeVar
 
 import networkx as nx
@@ -63,7 +63,7 @@ def is_non_regenerable(uas: UAS) -> Verdict[Regeneration]:
     return Verdict()
 
 
-def is_stand_alone(uas: UAS) -> Verdict[Overlap]:
+def is_stand_alone(uas: UAS, *, limit: int = MAX_OVERLAPS) -> Verdict[Overlap]:
     """True if two instances can never share a cycle.
 
     >>> [bool(is_stand_alone(UAS.from_graph6(name, gamma=3))) for name in ("C~", "EUxo")]
@@ -78,25 +78,25 @@ def is_stand_alone(uas: UAS) -> Verdict[Overlap]:
             if len(shared) == uas.a or frozenset(shared.items()) in tried:
                 continue
             tried.add(frozenset(shared.items()))
-            if len(tried) > MAX_OVERLAPS:
-                raise LimitError(f"stand-alone is undecided after {MAX_OVERLAPS} overlaps")
+            if len(tried) > limit:
+                raise LimitError(f"stand-alone is undecided after {limit} overlaps")
             if (joined := _share_checks(uas, graph, shared, list(shared), set())) is not None:
                 return Verdict(_overlap(uas, shared, joined))
             pending += _with_one_more_shared(uas, graph, shared)
     return Verdict()
 
 
-def _cycles_laid_on_cycles(uas: UAS, graph: "nx.Graph[int]") -> Iterator[Shared]:
-    cycles = sorted(nx.chordless_cycles(graph), key=len)
-    for one in cycles:
-        for other in (each for each in cycles if len(each) == len(one)):
+def _cycles_laid_on_cycles(uas: UAS, graph: nx.Graph) -> Iterator[Shared]:
+    for length in range(3, uas.a + 1):
+        cycles = [each for each in nx.chordless_cycles(graph, length) if len(each) == length]
+        for one, other in product(cycles, repeat=2):
             for turned in (other[at:] + other[:at] for at in range(len(other))):
                 for image in (turned, turned[::-1]):
                     if [uas.weights[v] for v in one] == [uas.weights[v] for v in image]:
                         yield dict(zip(one, image, strict=True))
 
 
-def _with_one_more_shared(uas: UAS, graph: "nx.Graph[int]", shared: Shared) -> Iterator[Shared]:
+def _with_one_more_shared(uas: UAS, graph: nx.Graph, shared: Shared) -> Iterator[Shared]:
     """Two nodes that would have two checks in common must be one node."""
     images = set(shared.values())
     for u in graph.nodes - shared.keys():
@@ -107,7 +107,7 @@ def _with_one_more_shared(uas: UAS, graph: "nx.Graph[int]", shared: Shared) -> I
 
 
 def _share_checks(
-    uas: UAS, graph: "nx.Graph[int]", shared: Shared, nodes: list[int], met: set[Edge]
+    uas: UAS, graph: nx.Graph, shared: Shared, nodes: list[int], met: set[Edge]
 ) -> list[tuple[int, int, int]] | None:
     """Checks (x, u, v) that serve edge x–u of the first instance and x–v of the second.
 

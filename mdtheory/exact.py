@@ -63,7 +63,9 @@ def f_noc(uas: UAS, M: Count = formulas.M) -> sympy.Expr:
             " part: give a value of M"
         )
     x = sympy.Dummy()
-    generic = sympy.Mul(*(sympy.Poly(_polynomial(block)[0], x).as_expr().factor() for block in blocks))
+    generic = sympy.Mul(
+        *(sympy.Poly(_polynomial(block)[0], x).as_expr().factor() for block in blocks)
+    )
     generic /= x**uas.n_f
     suspects = sorted({p for block in blocks for p in _polynomial(block)[1]} - {2})
     counted = {p: f_noc(uas, p) for p in suspects}
@@ -83,10 +85,16 @@ def _blocks(uas: UAS) -> list[Block]:
         # Depth first, so that the early coordinates already close many cycles.
         order = list(nx.dfs_preorder_nodes(part))
         tree = nx.Graph(nx.dfs_edges(part))
-        others = [(max(map(order.index, (u, v))), c) for u, v, c in part.edges(data="check") if not tree.has_edge(u, v)]
+        others = [
+            (max(map(order.index, (u, v))), c)
+            for u, v, c in part.edges(data="check")
+            if not tree.has_edge(u, v)
+        ]
         if others:
             inside = (cycle for cycle in cycles if nodes.issuperset(cycle.nodes))
-            blocks.append(tuple(tuple(cycle.signs[c] for _, c in sorted(others)) for cycle in inside))
+            blocks.append(
+                tuple(tuple(cycle.signs[c] for _, c in sorted(others)) for cycle in inside)
+            )
     return blocks
 
 

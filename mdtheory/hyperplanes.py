@@ -17,7 +17,9 @@ MAX_POINTS_TRIED = 500_000_000
 _CHUNK = 2**22
 
 
-def count_points(normals: Matrix, M: int, *, prime: bool, limit: int = MAX_POINTS_TRIED) -> int | None:
+def count_points(
+    normals: Matrix, M: int, *, prime: bool, limit: int = MAX_POINTS_TRIED
+) -> int | None:
     """The points on no hyperplane, found one coordinate at a time; None past the `limit`.
 
     The entries are 0 and ±1, and the unit vectors are among the rows.

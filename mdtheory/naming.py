@@ -100,7 +100,9 @@ def parse_name(name: str) -> tuple[int, list[Edge], list[int] | None]:
         if len(weights or range(a)) != a or any(u == v or max(u, v) >= a for u, v in edges):
             raise ValueError
     except ValueError:
-        raise InputError(f"{name!r} is no structure name: see the names that count prints") from None
+        raise InputError(
+            f"{name!r} is no structure name: see the names that count prints"
+        ) from None
     return a, edges, weights
 
 

@@ -48,11 +48,11 @@ class Lift:
     """What the M copies of a UAS become. Node ``(v, k)`` is variable node v of copy k."""
 
     uas: UAS
-    graph: "nx.Graph[tuple[int, int]]"
+    graph: nx.Graph
 
     @property
     def is_connected(self) -> bool:
-        return nx.is_connected(self.graph)
+        return bool(nx.is_connected(self.graph))
 
     @property
     def objects(self) -> list[tuple[int, int]]:
@@ -72,7 +72,7 @@ def lift(uas: UAS, arrangement: Arrangement, M: int) -> Lift:
     """
     voltages = _voltages(uas.d2, arrangement, M)
     whole("the size a·M of a lift", uas.a * M, 1, MAX_LIFTED_NODES)
-    graph: nx.Graph[tuple[int, int]] = nx.Graph()
+    graph = nx.Graph()
     for (u, v), voltage in zip(uas.edges, voltages, strict=True):
         graph.add_edges_from(((u, k), (v, (k + voltage) % M)) for k in range(M))
     return Lift(uas, graph)

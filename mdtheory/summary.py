@@ -115,7 +115,9 @@ def _failures(result: Savings, groups: int, index: int) -> Iterator[str]:
     if result.exact.F_noc is not None:
         excess = result.exact.F_noc - result.paper.F_noc_bound
         # The cycles decide the sign at large M, and the small primes may differ from that.
-        at = {M: excess} if M.is_number else {p: excess.subs(M, p) for p in (3, 5, 7, 11, 13, 10007)}
+        at = (
+            {M: excess} if M.is_number else {p: excess.subs(M, p) for p in (3, 5, 7, 11, 13, 10007)}
+        )
         if failing := [p for p, value in at.items() if value.is_positive]:
             yield (
                 f"Lemma 2's bound on F_noc fails at M = {failing[0]}{cut},"

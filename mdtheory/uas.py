@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import networkx as nx
 
@@ -80,15 +80,15 @@ class UAS:
         return cls(tuple(edges), _weights(weights, a))
 
     @classmethod
-    def from_networkx(cls, graph: "nx.Graph[Any]", gamma: int | Sequence[int]) -> Self:
+    def from_networkx(cls, graph: nx.Graph, gamma: int | Sequence[int]) -> Self:
         """Build a UAS from a graph, with its nodes numbered in the graph's own order."""
         index = {v: i for i, v in enumerate(graph)}
         edges = tuple((index[u], index[v]) for u, v in graph.edges())
         return cls(edges, _weights(gamma, len(index)))
 
-    def to_networkx(self) -> "nx.Graph[int]":
+    def to_networkx(self) -> nx.Graph:
         """The graph, with each edge's index as its attribute ``check``."""
-        graph: nx.Graph[int] = nx.empty_graph(self.a)
+        graph = nx.empty_graph(self.a)
         graph.add_edges_from((u, v, {"check": c}) for c, (u, v) in enumerate(self.edges))
         return graph
 

@@ -121,7 +121,9 @@ def _smallest(claim: Claim, failures: list[Case]) -> Case | None:
     if not failures:
         return None
     known = min(failures, key=_size)
-    sizes = ((gamma, a) for gamma, most in MAX_A.items() for a in range(2, min(most, known[0].a) + 1))
+    sizes = (
+        (gamma, a) for gamma, most in MAX_A.items() for a in range(2, min(most, known[0].a) + 1)
+    )
     smaller = sorted(_cases(uas for size in sizes for uas in catalog(*size)), key=_size)
     tested = ((case, claim.test(*case)) for case in smaller if _size(case) < _size(known))
     return next((case for case, holds in tested if holds is not None and not holds), known)

@@ -125,7 +125,9 @@ def _jobs(
         plan = make_plan(classes, g, int(weight[usable].min()), heaviest)
         if plan.wanted[:, g].any():
             parts, barred = min(16, max(1, BATCHES // len(roots))), ~usable
-            jobs += [(plan, barred, some, i, parts) for some in batches(roots) for i in range(parts)]
+            jobs += [
+                (plan, barred, some, i, parts) for some in batches(roots) for i in range(parts)
+            ]
     return jobs
 
 

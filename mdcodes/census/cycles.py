@@ -16,6 +16,10 @@ from mdcodes.jit import compiled, inlined
 from mdtheory.errors import InputError, whole
 
 
+def check_length(max_length: int) -> int:
+    return whole("the cycle length", max_length, 4, 2 * MAX_A)
+
+
 def count_cycles(
     code: Code,
     max_length: int,
@@ -31,7 +35,7 @@ def count_cycles(
     {4: 0, 6: 100}
     """
     orbits = Symmetry(code, symmetry)
-    A = whole("the cycle length", max_length, 4, 2 * MAX_A) // 2
+    A = check_length(max_length) // 2
     totals = sum(tally for tally, _ in _run(orbits, A, 0, workers, progress))
     by_ties = np.asarray(totals).tolist()
     return {
@@ -104,7 +108,9 @@ def _walk(
                     depth -= 1
                     continue
                 check = terrain.checks[at]
-                if may_reach(distances, 0, check, A - step - 1, 1) and not _among(checks, step, check):
+                if may_reach(distances, 0, check, A - step - 1, 1) and not _among(
+                    checks, step, check
+                ):
                     checks[step], entry[depth + 1] = check, at
                     depth += 1
                     cursor[depth] = terrain.row_start[check]
@@ -125,11 +131,14 @@ def _walk(
                     for position in range(2 * A):
                         listed[count, 2 + position] = entry[position]
                     count += 1
-            elif size < A and terrain.orbit[node] >= terrain.orbit[root]:
-                if not _among(nodes, size, node):
-                    depth += 1
-                    nodes[size], entry[depth] = node, row_entries[at]
-                    cursor[depth] = terrain.column_start[node]
+            elif (
+                size < A
+                and terrain.orbit[node] >= terrain.orbit[root]
+                and not _among(nodes, size, node)
+            ):
+                depth += 1
+                nodes[size], entry[depth] = node, row_entries[at]
+                cursor[depth] = terrain.column_start[node]
     return tally, listed[:count]
 
 

@@ -40,7 +40,7 @@ class Level(NamedTuple):
 
     def pdf(self, voltages: Array) -> Array:
         upper, lower = self.tails(voltages)
-        return (upper + lower) * self.alpha * self.beta / (self.alpha + self.beta)
+        return np.asarray((upper + lower) * self.alpha * self.beta / (self.alpha + self.beta))
 
 
 def mixed(levels: tuple[Level, ...], laws: list[Array]) -> Array:

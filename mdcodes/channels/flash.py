@@ -1,6 +1,6 @@
 """The NLM Flash channel, read at the thresholds that maximise mutual information."""
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -8,11 +8,10 @@ import numpy as np
 from scipy.optimize import brentq, minimize
 from scipy.special import rel_entr
 
-from mdcodes.common import real
 from mdcodes.channels.cells import LEVEL_VALUES, PRESET_MAX_PE, FlashTable, Level, mixed, preset
 from mdcodes.channels.noise import Law, discrete_law
 from mdcodes.codes.code import Code
-from mdcodes.common import Array
+from mdcodes.common import Array, real
 from mdtheory.errors import whole
 
 SECTOR_BITS = 4096
@@ -117,7 +116,7 @@ class NLM:
         return "pe_cycles", self.pe_cycles
 
     def settings(self) -> dict[str, Any]:
-        fits = [[f"{x:.12g}" for x in level] for level in self.levels] if self.table else "preset"
+        fits = astuple(self.table) if self.table else "preset"
         return {"channel": "nlm", "pe_cycles": self.pe_cycles, "reads": self.reads, "levels": fits}
 
     def law(self, code: Code) -> Law:

@@ -147,7 +147,9 @@ def _from_cells(source: Source, p: int, likelihoods: Array) -> None:
                 if shifted.shape[1] == 4 and bit % 2 == 0 and done + 1 < p:
                     for value in range(3, -1, -1):
                         for x in range(size):
-                            symbol[value * size + x] = symbol[x] * shifted[outcomes[bit // 2], value]
+                            symbol[value * size + x] = (
+                                symbol[x] * shifted[outcomes[bit // 2], value]
+                            )
                     done += 2
                 else:
                     zero, one = _bit_of_cell(shifted, outcomes, bit)

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from mdcodes.common import real
 from mdcodes.channels.noise import Law, discrete_law, gaussian_law
 from mdcodes.codes.algebra import can_eliminate, rate
 from mdcodes.codes.code import Code
+from mdcodes.common import real
 from mdtheory.errors import InputError
 
 DB_RANGE = (-100, 1000)

@@ -31,7 +31,9 @@ class Encoder:
 
     def __init__(self, code: Code) -> None:
         if not can_eliminate(code):
-            raise InputError(f"rank and encoding are limited to m·n·log2(q) ≤ {MAX_ELIMINATION_BITS}")
+            raise InputError(
+                f"rank and encoding are limited to m·n·log2(q) ≤ {MAX_ELIMINATION_BITS}"
+            )
         self.code = code
         self._planes = np.zeros((code.m, code.gf.p, (code.n + 63) // 64), np.int64)
         for bit in range(code.gf.p):

@@ -29,7 +29,7 @@ def from_matrix(H: Any, q: int | None = None, polynomial: int | None = None) -> 
 
 def flat_code(H: Any, q: int | None, polynomial: int | None) -> Code:
     try:
-        matrix = H if scipy.sparse.issparse(H) else np.asarray(H)
+        matrix: Any = H if scipy.sparse.issparse(H) else np.asarray(H)
     except ValueError:
         raise InputError("the rows of the matrix differ in length") from None
     if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
@@ -46,5 +46,7 @@ def flat_code(H: Any, q: int | None, polynomial: int | None) -> Code:
             part[entries.data != 0] for part in (entries.row, entries.col, entries.data)
         )
     if q is None and values.max(initial=0) > 1:
-        raise InputError(f"the matrix holds {values.max()}, so it is not binary: give its field (--q)")
+        raise InputError(
+            f"the matrix holds {values.max()}, so it is not binary: give its field (--q)"
+        )
     return Code(m, n, rows, columns, values, Field(2 if q is None else q, polynomial or 0))

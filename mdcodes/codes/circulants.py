@@ -54,7 +54,9 @@ def unit_name(code: Code) -> str:
 
 def movable(code: Code) -> Code:
     """The code with the structure that a design can use. An MD code keeps only its circulants."""
-    return code if code.structure.copies == 1 else replace(code, structure=Structure(code.structure.z))
+    return (
+        code if code.structure.copies == 1 else replace(code, structure=Structure(code.structure.z))
+    )
 
 
 def with_coupling_length(code: Code, L: int) -> Code:

@@ -186,8 +186,8 @@ class Code:
             import galois
         except ImportError:
             raise InputError("to_galois needs the galois package: pip install galois") from None
-        options = {"irreducible_poly": self.gf.polynomial} if self.q > 2 else {}
-        return galois.GF(self.q, **options)(self.to_numpy())
+        polynomial = self.gf.polynomial if self.q > 2 else None
+        return galois.GF(self.q, irreducible_poly=polynomial)(self.to_numpy())
 
     @cached_property
     def digest(self) -> str:

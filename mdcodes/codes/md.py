@@ -57,7 +57,7 @@ def _structure_kept(od: Code, R: Array) -> Structure:
 def relocations(md: Code) -> Array:
     """For each entry of an MD code, the ℓ of the X_ℓ that holds it, or 0 in H'_OD."""
     M = md.structure.copies
-    return (md.rows // (md.m // M) - md.columns // (md.n // M)) % M
+    return np.asarray((md.rows // (md.m // M) - md.columns // (md.n // M)) % M)
 
 
 def od_entries(od: Code, md: Code) -> Array:

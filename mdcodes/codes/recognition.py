@@ -11,7 +11,7 @@ _SAMPLE = 64
 
 
 def recognise(code: Code, z: int | None = None) -> Code:
-    """The code with its largest circulants (or those of size `z`), most copies and most replicas."""
+    """The code with its largest circulants (or those of size `z`), most copies and replicas."""
     found = find_structure(code, z)
     return code if found == code.structure else replace(code, structure=found)
 
@@ -34,7 +34,9 @@ def find_structure(code: Code, z: int | None = None) -> Structure:
     start = code.graph.column_start
 
     def top_row(first_column: int, width: int) -> int:
-        return int((code.rows[start[first_column] : start[first_column + width]] % m).min(initial=m))
+        return int(
+            (code.rows[start[first_column] : start[first_column + width]] % m).min(initial=m)
+        )
 
     steps = ((L, top_row(n // L, n // L) - top_row(0, n // L)) for L in _divisors(n // found.z))
     return first(replace(found, replicas=L, replica_rows=step) for L, step in steps if step > 0)

@@ -33,7 +33,7 @@ class LanesType(types.Type):
 
 class LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _FLOATS)
+        models.PrimitiveModel.__init__(self, manager, numba_type, _FLOATS)
 
 
 extending.register_model(LanesType)(LanesModel)

@@ -137,7 +137,7 @@ def _likelihood_table(code: Code, likelihoods: ArrayLike | None, llr: ArrayLike 
     for place in np.argwhere(np.isnan(given))[:1]:
         raise InputError(f"{name}{place.tolist()} is NaN")
     if llr is not None:
-        return np.exp(np.minimum(np.stack([given, -given], axis=-1), 0))
+        return np.asarray(np.exp(np.minimum(np.stack([given, -given], axis=-1), 0)))
     top = given.max(axis=-1, keepdims=True)
     if (given < 0).any() or not np.isfinite(top).all() or not top.all():
         raise InputError("likelihoods must be finite, not negative, and not all zero for a symbol")

@@ -93,9 +93,9 @@ def _anneal(
                 # At the cap a unit moves only in exchange for another.
                 if not moved:
                     continue
-                other = rng.integers(0, len(values))
+                other = int(rng.integers(0, len(values)))
                 while not values[other]:
-                    other = rng.integers(0, len(values))
+                    other = int(rng.integers(0, len(values)))
                 _costs(landscape, state, other, costs)
                 freed, freeing = values[other], costs[0] - costs[values[other]]
                 _move(landscape, state, other, 0)
@@ -131,7 +131,9 @@ def _costs(landscape: Landscape, state: State, unit: int, costs: Array) -> None:
         for value in range(len(costs)):
             step, exists = _step(landscape, state, unit, value), True
             for term in range(begin, at):
-                exists &= (_sum_after(landscape, state, term, step) == 0) == landscape.must_vanish[term]
+                exists &= (_sum_after(landscape, state, term, step) == 0) == landscape.must_vanish[
+                    term
+                ]
             costs[value] += landscape.cost[owner] * exists
 
 

@@ -18,8 +18,7 @@ from mdcodes.codes.code import Code
 from mdcodes.codes.md import MAX_COPIES
 from mdcodes.common import Array
 from mdcodes.designs.patterns import pattern_of
-from mdtheory.errors import LimitError
-from mdtheory.errors import whole
+from mdtheory.errors import LimitError, whole
 from mdtheory.uas import UAS
 
 MAX_A = 8
@@ -75,13 +74,17 @@ class _Maps:
         self.code, self.roots, self.steps_left = symmetry.chain, symmetry.roots, limit
         graph, order = uas.to_networkx(), [max(range(uas.a), key=lambda v: uas.degrees[v])]
         while rest := [v for v in graph if v not in order]:
-            order.append(max(rest, key=lambda v: (len(set(graph[v]) & set(order)), -_far(graph, v, order))))
+            order.append(
+                max(rest, key=lambda v: (len(set(graph[v]) & set(order)), -_far(graph, v, order)))
+            )
         self.weights = [uas.weights[v] for v in order]
         self.edges = sorted(
             (tuple(sorted(map(order.index, edge))) for edge in uas.edges), key=lambda e: e[::-1]
         )
         # A node's ends are those of its edges in order, and then its degree-1 checks.
-        self.sides = [[s for s, v in enumerate(np.ravel(self.edges)) if v == node] for node in graph]
+        self.sides = [
+            [s for s, v in enumerate(np.ravel(self.edges)) if v == node] for node in graph
+        ]
 
     def complete(self) -> Iterator[tuple[Array, Array]]:
         """Tables of the column of each node, and of the entry at each of its ends."""
@@ -121,7 +124,9 @@ class _Maps:
             return columns[row[keep]], np.c_[used[row], near, far][keep]
         row, near = np.nonzero(free)[0], own[free]
         first, sizes = graph.row_start[code.rows[near]], np.diff(graph.row_start)[code.rows[near]]
-        far = graph.row_entries[np.repeat(first - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())]
+        far = graph.row_entries[
+            np.repeat(first - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
+        ]
         row, near, new = np.repeat(row, sizes), np.repeat(near, sizes), code.columns[far]
         weights = graph.column_start[new + 1] - graph.column_start[new]
         keep = (near != far) & (weights == self.weights[v])
@@ -132,13 +137,17 @@ class _Maps:
         ends, at = [], 0
         for sides, weight in zip(self.sides, self.weights, strict=True):
             # Number the lifted checks so that those over one OD check agree mod `size`.
-            lifted = [side // 2 for side in sides] + [size + at + k for k in range(len(sides), weight)]
-            ends.append([(shape[at + k], c * size + shape[size + at + k]) for k, c in enumerate(lifted)])
+            lifted = [side // 2 for side in sides] + [
+                size + at + k for k in range(len(sides), weight)
+            ]
+            ends.append(
+                [(shape[at + k], c * size + shape[size + at + k]) for k, c in enumerate(lifted)]
+            )
             at += weight
         return pattern_of(ends, size, M)[1].share(M)
 
 
-def _far(graph: "nx.Graph[int]", node: int, placed: list[int]) -> int:
+def _far(graph: nx.Graph, node: int, placed: list[int]) -> int:
     """The length of the shortest way back that closes a cycle, so that cycles close early."""
     near = [v for v in graph[node] if v in placed]
     if not near:

@@ -43,7 +43,8 @@ class Carriers(NamedTuple):
     shares: Array  # [instance]: how many sets of the MD code it stands for
 
     def count(self, logs: Array) -> int:
-        return round(self.shares[np.unique(self.instance[self.conditions.broken(logs) == 0])].sum())
+        carrying = np.unique(self.instance[self.conditions.broken(logs) == 0])
+        return round(float(self.shares[carrying].sum()))
 
 
 def choose_weights(
@@ -64,7 +65,10 @@ def choose_weights(
     powers = generator_powers(od.gf)
     before = np.argsort(powers)[od.values - 1]
     costs = np.concatenate(
-        [harm(key) * PER_OPEN_CHECK**-c.dropped * c.shares[c.instance] for key, c in carriers.items()]
+        [
+            harm(key) * PER_OPEN_CHECK**-c.dropped * c.shares[c.instance]
+            for key, c in carriers.items()
+        ]
     )
     (after,) = anneal(
         _joined([each.conditions for each in carriers.values()]),
@@ -78,7 +82,9 @@ def choose_weights(
         rng=generator(problem.seed),
         workers=1,
     )
-    counts = {key: (each.count(before), each.count(after)) for key, each in sorted(carriers.items())}
+    counts = {
+        key: (each.count(before), each.count(after)) for key, each in sorted(carriers.items())
+    }
     return replace(od, values=powers[after]), counts
 
 
@@ -106,7 +112,12 @@ def find_carriers(problem: Problem, md: Code, uas_class: UASClass, room: int) ->
         weights = tuple(np.diff(md.graph.column_start[np.add.outer(columns, [0, 1])]).ravel())
         alike[edges, weights].append((copied[ends], share))
 
-    parts, dropped, instance, shares = list[Conditions](), list[Array](), list[Array](), list[float]()
+    parts, dropped, instance, shares = (
+        list[Conditions](),
+        list[Array](),
+        list[Array](),
+        list[float](),
+    )
     for (edges, weights), members in alike.items():
         images = [_images(od, ends) for ends, _ in members]
         all_ends = np.concatenate(images)
@@ -114,14 +125,16 @@ def find_carriers(problem: Problem, md: Code, uas_class: UASClass, room: int) ->
         for each, (_, share) in zip(images, members, strict=True):
             shares += [share / len(each)] * len(each)
         for left_out, signs in _absorbing_subgraphs(edges, weights):
-            if (room := room - 2 * np.count_nonzero(signs) * len(all_ends)) < 0:
+            if (room := room - 2 * int(np.count_nonzero(signs)) * len(all_ends)) < 0:
                 raise LimitError("too many conditions")
             parts.append(_balance(od, all_ends, signs))
             dropped.append(np.full(len(all_ends), left_out))
             instance.append(numbers)
     if not parts:
         return None
-    return Carriers(_joined(parts), np.concatenate(dropped), np.concatenate(instance), np.array(shares))
+    return Carriers(
+        _joined(parts), np.concatenate(dropped), np.concatenate(instance), np.array(shares)
+    )
 
 
 def _degree_2_checks(md: Code, columns: list[int]) -> tuple[tuple[Edge, ...], Array]:
@@ -145,7 +158,9 @@ def _images(od: Code, entries: Array) -> Array:
 
 
 @lru_cache(maxsize=4096)
-def _absorbing_subgraphs(edges: tuple[Edge, ...], weights: tuple[int, ...]) -> list[tuple[int, Array]]:
+def _absorbing_subgraphs(
+    edges: tuple[Edge, ...], weights: tuple[int, ...]
+) -> list[tuple[int, Array]]:
     """For each set of checks that may stay unsatisfied: its size, and a cycle basis of the rest."""
 
     def left_out(first: int, spare: list[int]) -> Iterator[list[int]]:
@@ -156,7 +171,7 @@ def _absorbing_subgraphs(edges: tuple[Edge, ...], weights: tuple[int, ...]) -> l
                 yield from ([c, *more] for more in left_out(c + 1, fewer))
 
     degrees = np.bincount(np.ravel(edges))
-    subgraphs = []
+    subgraphs: list[tuple[int, Array]] = []
     for dropped in left_out(0, (degrees - np.array(weights) // 2 - 1).tolist()):
         if len(subgraphs) == MAX_SUBGRAPHS:
             raise LimitError("too many subgraphs")

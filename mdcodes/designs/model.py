@@ -70,7 +70,9 @@ class Problem:
         seen = {}
         for (a, d1, _), each in found.items():
             for columns, share in each.rows():
-                key, pattern = pattern_of([ends[start[j] : start[j + 1]] for j in columns], self.od.m, self.M)
+                key, pattern = pattern_of(
+                    [ends[start[j] : start[j + 1]] for j in columns], self.od.m, self.M
+                )
                 seen[key] = (a, d1), pattern
                 shares[key] += share * (self.M if R is None else 1)
         return {key: Orbit(*seen[key], round(shares[key])) for key in sorted(seen)}

@@ -39,7 +39,7 @@ class ClassReport:
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """An MD code, with the relocation R of each unit. `proof` is "minimal", "impossible" or None."""
+    """An MD code, and each unit's relocation R. `proof` is "minimal", "impossible" or None."""
 
     code: Code
     method: str

@@ -21,10 +21,13 @@ def harm(uas_class: UASClass) -> float:
     return float(PER_NODE**-a * PER_OPEN_CHECK**-d1)
 
 
-def choose_classes(problem: Problem, first: list[UASClass]) -> tuple[list[UASClass], list[UASClass]]:
+def choose_classes(
+    problem: Problem, first: list[UASClass]
+) -> tuple[list[UASClass], list[UASClass]]:
     """The most harmful classes that fit the budgets: those that occur, and those that do not.
 
-    Those in `first` are tried before the rest. The budgets are counted in steps and orbits, not in seconds, so the choice repeats.
+    Those in `first` are tried before the rest. The budgets are counted in steps and orbits,
+    not in seconds, so the choice repeats.
     """
     heaviest = int(problem.od.column_weights.max())
     candidates = sorted(
@@ -47,7 +50,11 @@ def choose_classes(problem: Problem, first: list[UASClass]) -> tuple[list[UASCla
         problem.progress("choosing classes", done / len(candidates))
         try:
             found = find_absorbing_sets(
-                symmetry, [(a, d1)], max_listed=room, max_steps=SEARCH_STEPS, workers=problem.workers
+                symmetry,
+                [(a, d1)],
+                max_listed=room,
+                max_steps=SEARCH_STEPS,
+                workers=problem.workers,
             )
         except LimitError:
             too_dear.append((a, d1))

@@ -53,8 +53,10 @@ def _read(numbers: Numbers, options: Options, paired: bool) -> Code:
     numbers.refuse_first(
         counted != second.degrees,
         body + header[0],
-        lambda i: f"{second.name} {i + 1} has degree {second.degrees[i]} here,"
-        f" but {counted[i]} in the {first.name} lists",
+        lambda i: (
+            f"{second.name} {i + 1} has degree {second.degrees[i]} here,"
+            f" but {counted[i]} in the {first.name} lists"
+        ),
     )
     values = _values(numbers, own + 1, gf, options) if paired else np.ones(len(own), np.uint8)
     if len(mirrored):
@@ -79,7 +81,9 @@ def _places(numbers: Numbers, body: int, first: Side, second: Side, paired: bool
             numbers.start,
             lambda _: "an index lacks its value",
         )
-    at = body + (1 + paired) * np.flatnonzero(numbers.values[body : len(numbers.values) - paired : 1 + paired])
+    at = body + (1 + paired) * np.flatnonzero(
+        numbers.values[body : len(numbers.values) - paired : 1 + paired]
+    )
     edges = first.degrees.sum()
     if len(at) == 2 * edges == 2 * second.degrees.sum():
         return at
@@ -98,7 +102,9 @@ def _places(numbers: Numbers, body: int, first: Side, second: Side, paired: bool
     numbers.refuse_first(
         found[:common] != stated[filled[:common]],
         at[starts],
-        lambda i: f"{owner(i)} lists {found[i]} indices from 1 up, but has degree {stated[filled[i]]}",
+        lambda i: (
+            f"{owner(i)} lists {found[i]} indices from 1 up, but has degree {stated[filled[i]]}"
+        ),
     )
     if len(found) > len(filled):
         numbers.refuse(at[starts[common]], "numbers follow the last list")

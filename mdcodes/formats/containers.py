@@ -35,7 +35,11 @@ def foreign_parser(kind: str) -> Iterator[None]:
 
 def choose_matrix(shapes: Mapping[str, tuple[int, ...]]) -> str:
     tables = [name for name, shape in shapes.items() if len(shape) == 2 and name not in _OURS]
-    for names in ([n for n in tables if n == "H"], [n for n in tables if min(shapes[n]) > 1], tables):
+    for names in (
+        [n for n in tables if n == "H"],
+        [n for n in tables if min(shapes[n]) > 1],
+        tables,
+    ):
         if len(names) == 1:
             return names[0]
     listed = ", ".join(map(quoted, tables[:8])) or "none"

@@ -3,8 +3,8 @@
 import re
 from collections import defaultdict
 
-from mdcodes.common import real
 from mdcodes.channels.cells import FlashTable, Level
+from mdcodes.common import real
 from mdcodes.files import FilePath, named_errors, read_bytes
 from mdcodes.text import as_real, as_whole, at_line, cells_of, lines_of, plain_text, quoted
 from mdtheory.errors import InputError, whole
@@ -66,4 +66,6 @@ def _add_row(fits: dict[float, dict[int, Level]], header: list[str], cells: list
     sigma = real("sigma", as_real(row["sigma"]), 1e-6, 1e6)
     alpha, beta = (real(n, as_real(row[n]), 1e-3 / sigma, 1e5 / sigma) for n in ("alpha", "beta"))
     lambda_ = real(f"lambda of level {level}", as_real(row["lambda"]), 0, 1 if level < 2 else 0)
-    fits[pe_cycles][level] = Level(real("mu", as_real(row["mu"]), -1e6, 1e6), sigma, alpha, beta, lambda_)
+    fits[pe_cycles][level] = Level(
+        real("mu", as_real(row["mu"]), -1e6, 1e6), sigma, alpha, beta, lambda_
+    )

@@ -27,7 +27,9 @@ def stated_field(numbers: Numbers, q: int, options: Options) -> Field:
 def degrees(numbers: Numbers, first: int, count: int, most: int) -> Array:
     found = numbers.take(first, count, "the degrees")
     numbers.refuse_first(
-        (found < 0) | (found > most), first, lambda i: f"a degree of {found[i]} is not from 0 to {most}"
+        (found < 0) | (found > most),
+        first,
+        lambda i: f"a degree of {found[i]} is not from 0 to {most}",
     )
     check_header(numbers, 1, 1, int(found.sum()))
     return found
@@ -59,6 +61,8 @@ def weights(numbers: Numbers, at: Array, gf: Field, exponent_of_1: int | None) -
     numbers.refuse_first(
         (found < low) | (found > low + gf.q - 2),
         at,
-        lambda i: f"the {kind} {found[i]} is not from {low} to {low + gf.q - 2}, as GF({gf.q}) needs",
+        lambda i: (
+            f"the {kind} {found[i]} is not from {low} to {low + gf.q - 2}, as GF({gf.q}) needs"
+        ),
     )
     return found if exponent_of_1 is None else gf.powers[found - low]

@@ -2,6 +2,7 @@
 
 import io
 import zlib
+from typing import Any
 
 import scipy.io
 
@@ -21,12 +22,13 @@ def read(data: bytes, options: Options) -> Code:
         raise InputError("is a MATLAB 7.3 file: save it again with save(…, '-v7')")
     with foreign_parser("MATLAB"):
         _check_unpacked_size(data)
-        variables = scipy.io.whosmat(io.BytesIO(data))
+        file: Any = io.BytesIO(data)
+        variables = scipy.io.whosmat(file)
         shapes = {name: shape for name, shape, kind in variables if kind not in _NOT_NUMERIC}
         name = choose_matrix(shapes)
         check_size(*shapes[name])
         wanted = [each for each in shapes if each == name or each.startswith("mdcodes_")]
-        arrays = scipy.io.loadmat(io.BytesIO(data), variable_names=wanted, spmatrix=False)
+        arrays = scipy.io.loadmat(file, variable_names=wanted, spmatrix=False)
         return to_code(arrays[name], arrays, options)
 
 
@@ -46,7 +48,7 @@ def _check_unpacked_size(data: bytes) -> None:
 
 
 def write(code: Code) -> bytes:
-    file = io.BytesIO()
+    file: Any = io.BytesIO()
     arrays = {"H": code.to_scipy().astype(float)} | our_arrays(code)
     scipy.io.savemat(file, arrays, do_compression=True)
-    return file.getvalue()
+    return bytes(file.getvalue())

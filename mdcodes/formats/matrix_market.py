@@ -37,7 +37,9 @@ def read(text: str, options: Options) -> Code:
     if len(numbers.sums) or (symmetric and m != n) or min([0, *count]) < 0:
         numbers.refuse(0, "the size line does not fit the banner and the entries")
     if count:
-        rows, columns, values = _coordinates(numbers, m, n, count[0], kinds[2] == "pattern", options)
+        rows, columns, values = _coordinates(
+            numbers, m, n, count[0], kinds[2] == "pattern", options
+        )
     else:
         rows, columns, values = _array(numbers, m, n, symmetric, options)
     if symmetric:
@@ -55,7 +57,10 @@ def _coordinates(
         numbers.refuse(numbers.start[count + 1], f"more than the stated {count} entries follow")
     at = numbers.start[1:-1]
     at = at if pattern else at[numbers.values[at + 2] != 0]
-    rows, columns = lists.indices(numbers, at, "row", m), lists.indices(numbers, at + 1, "column", n)
+    rows, columns = (
+        lists.indices(numbers, at, "row", m),
+        lists.indices(numbers, at + 1, "column", n),
+    )
     lists.check_distinct(numbers, at + 1, rows, columns, "in this row, column")
     return rows, columns, np.ones(len(at)) if pattern else dense.entries(numbers, at + 2, options)
 

@@ -19,7 +19,9 @@ MAX_Z = 384
 def read(text: str, options: Options) -> Code:
     z = options.circulant_size("a 5G base graph")
     if z not in SET_OF_Z or z > MAX_Z:
-        raise InputError(f"--z {z} is no 5G size: use 2, 3, 5, 7, 9, 11, 13 or 15 times 2^j, to 384")
+        raise InputError(
+            f"--z {z} is no 5G size: use 2, 3, 5, 7, 9, 11, 13 or 15 times 2^j, to 384"
+        )
     blocks: dict[tuple[int, int], int] = {}
     row = None
     for number, line in lines_of(text):

@@ -45,7 +45,7 @@ class Numbers:
         raise InputError(f"line {self.line_of(index)}: {problem}")
 
     def refuse_first(self, bad: Array, at: Array | int, problem: Callable[[int], str]) -> None:
-        """Refuse the first item that is `bad`. `at` gives the items' indices, or the first one's."""
+        """Refuse the first item that is `bad`. `at` has their indices, or the first one's."""
         if bad.any():
             item = int(bad.argmax())
             self.refuse(at[item] if isinstance(at, np.ndarray) else at + item, problem(item))
@@ -67,7 +67,9 @@ class Numbers:
         )
         if len(lengths) < rows:
             self.refuse_end(f"row {len(lengths) + 1} of {rows}")
-        return self.values[self.start[first_row] : self.start[first_row + rows]].reshape(rows, width)
+        return self.values[self.start[first_row] : self.start[first_row + rows]].reshape(
+            rows, width
+        )
 
 
 def read_numbers(text: str) -> Numbers:

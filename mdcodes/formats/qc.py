@@ -45,7 +45,9 @@ def read_base_table(numbers: Numbers, options: Options) -> Code:
     shape = len(numbers), int(numbers.lengths[0])
     numbers.rectangle(0, *shape)
     if not options.format and np.isin(numbers.values, (0, 1)).all():
-        warn("--z was given, so 0 and 1 were read as circulant powers; --format dense overrides that")
+        warn(
+            "--z was given, so 0 and 1 were read as circulant powers; --format dense overrides that"
+        )
     return _lift(numbers, 0, shape, options.circulant_size("a base table"), options)
 
 

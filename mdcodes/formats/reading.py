@@ -7,7 +7,18 @@ import numpy as np
 from mdcodes.codes.code import Code
 from mdcodes.codes.recognition import recognise
 from mdcodes.files import FilePath, named_errors, read_bytes
-from mdcodes.formats import alist, dense, matlab, matrix_market, native, npz, nr_csv, pchk, qc, row_lists
+from mdcodes.formats import (
+    alist,
+    dense,
+    matlab,
+    matrix_market,
+    native,
+    npz,
+    nr_csv,
+    pchk,
+    qc,
+    row_lists,
+)
 from mdcodes.formats.numbers import Numbers, read_numbers
 from mdcodes.formats.options import Options
 from mdcodes.text import plain_text
@@ -80,7 +91,7 @@ def _text_format(head: str) -> str | None:
 def _numeric_format(numbers: Numbers, options: Options) -> str:
     """Only the first lines decide, so that a damaged file gets its own format's complaint."""
     lengths = [*numbers.lengths[:4].tolist(), 0, 0, 0]
-    n, m, *_ = [*numbers.values[:2].tolist(), 0]
+    n, m = (int(x) for x in np.resize(numbers.values[:2], 2))
     powers = bool((numbers.values < 0).any() or len(numbers.sums))
     table = "base-table" if powers or (options.z and not options.q) else "dense"
     if qc.fits(numbers) or (lengths[:2] == [3, m] and options.orientation == "rows" and powers):

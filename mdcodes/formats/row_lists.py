@@ -35,7 +35,9 @@ def _read(numbers: Numbers, options: Options, interleaved: bool) -> Code:
     numbers.refuse_first(
         counted != column_degrees,
         3,
-        lambda j: f"column {j + 1} has degree {column_degrees[j]} here, but {counted[j]} in the rows",
+        lambda j: (
+            f"column {j + 1} has degree {column_degrees[j]} here, but {counted[j]} in the rows"
+        ),
     )
     values_at, exponent_of_1 = (at + 1, 0) if interleaved else (at + edges, 1)
     return Code(m, n, rows, columns, lists.weights(numbers, values_at, gf, exponent_of_1), gf)

@@ -21,7 +21,9 @@ _DECIMAL_COMMAS = re.compile(r"([\s;]*+-?\d++(,0++([eE][+-]?\d+)?)?(?![^\s;]))+[
 
 
 def rows_of(text: str) -> Iterator[Row]:
-    lines = ((number, line) for number, line in _without_comments(text) if line.strip())
+    lines: Iterator[Row] = (
+        (number, line) for number, line in _without_comments(text) if line.strip()
+    )
     if re.search(r"^\s*Columns 1 (through|and) \d", text[:10_000], re.MULTILINE):
         lines = _join_matlab_columns(lines)
     indent = None
@@ -60,7 +62,7 @@ def _check_empty_cells(number: int, line: str, indent: int | None) -> int:
     """A blank in a spreadsheet may be a missing value, so it is never taken for a zero."""
     body = line.lstrip(" \t,;")
     leading = len(re.findall("[,;]", line[: len(line) - len(body)]))
-    if re.search(r"[,;] *(\"\")? *[,;]", body.rstrip(" \t,;\"")) or indent not in (None, leading):
+    if re.search(r"[,;] *(\"\")? *[,;]", body.rstrip(' \t,;"')) or indent not in (None, leading):
         raise InputError(f"line {number} has an empty cell: fill in every entry")
     return leading
 
@@ -104,7 +106,9 @@ def _literal(number: int, line: str, lines: Iterator[Row]) -> Iterator[Row]:
         try:
             number, line = next(lines)
         except StopIteration:
-            raise InputError(f"the file ends after line {number}, before its last bracket") from None
+            raise InputError(
+                f"the file ends after line {number}, before its last bracket"
+            ) from None
 
 
 def _join_matlab_columns(lines: Iterator[Row]) -> Iterator[Row]:

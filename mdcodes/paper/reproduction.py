@@ -10,7 +10,6 @@ from mdcodes.census.absorbing import UASClass
 from mdcodes.channels.base import Channel
 from mdcodes.channels.flash import NLM, uber
 from mdcodes.channels.symmetric import AWGN
-from mdcodes.codes.code import Code
 from mdcodes.codes.md import couple
 from mdcodes.common import Progress, no_progress
 from mdcodes.designs.designer import design
@@ -86,7 +85,10 @@ class Reproduction:
 
 
 def reproduce(
-    out: FilePath, depth: Depth = QUICK, workers: int | None = None, progress: Progress = no_progress
+    out: FilePath,
+    depth: Depth = QUICK,
+    workers: int | None = None,
+    progress: Progress = no_progress,
 ) -> Reproduction:
     """Write the codes, results.csv and the figures into `out`. A second run resumes the first."""
     folder = make_folder(out)
@@ -94,18 +96,29 @@ def reproduce(
     progress("constructing the OD codes", 0.0)
     codes = {"OD 1": od1(), "OD 2": od2(), "OD 3": od3()}
     tables = []
-    for name, number, target, paper in (("I", 1, (4, 2), (4218, 0, 0.07)), ("II", 2, (4, 4), (3392, 0, 0.045))):
-        made = design(codes[f"OD {number}"], M, [target], method="paper", workers=workers, progress=progress)
+    for name, number, target, paper in (
+        ("I", 1, (4, 2), (4218, 0, 0.07)),
+        ("II", 2, (4, 4), (3392, 0, 0.045)),
+    ):
+        made = design(
+            codes[f"OD {number}"], M, [target], method="paper", workers=workers, progress=progress
+        )
         codes[f"MD {number}"] = made.code
         ours = made.before[target], made.after[target], made.relocated, made.units
         tables.append(Table(name, target, *paper, *ours))
-    codes["MD 1 best"] = design(codes["OD 1"], M, effort=depth.effort, workers=workers, progress=progress).code
-    files = [folder / f"{name.lower().replace(' ', '', 1).replace(' ', '_')}.json" for name in codes]
+    codes["MD 1 best"] = design(
+        codes["OD 1"], M, effort=depth.effort, workers=workers, progress=progress
+    ).code
+    files = [
+        folder / f"{name.lower().replace(' ', '', 1).replace(' ', '_')}.json" for name in codes
+    ]
     for code, path in zip(codes.values(), files, strict=True):
         save(code, path)
     codes["3 × OD 1, uncoupled"] = couple(codes["OD 1"], M)
 
-    def curve(label: str, channels: Sequence[Channel], max_frames: int, lowest_uber: float) -> list[Point]:
+    def curve(
+        label: str, channels: Sequence[Channel], max_frames: int, lowest_uber: float
+    ) -> list[Point]:
         points = []
         for channel in channels:
             points.append(
@@ -146,7 +159,9 @@ def reproduce(
     ]
     if depth.awgn_frames:
         channels = [AWGN(ebn0_db=db) for db in _EBN0]
-        awgn = {label: curve(label, channels, depth.awgn_frames, 5e-10) for label in ("OD 2", "MD 2")}
+        awgn = {
+            label: curve(label, channels, depth.awgn_frames, 5e-10) for label in ("OD 2", "MD 2")
+        }
         draw(awgn, "awgn.png", "BPSK on AWGN: our matrices")
         curves |= awgn
     return Reproduction(examples(), tables, curves, gains, [*files, results])
@@ -162,7 +177,9 @@ def wear_at(curve: Sequence[Point], level: float, rate: str = "fer") -> float | 
     return None
 
 
-def gain(label: str, md: Sequence[Point], od: Sequence[Point], level: float, paper: int | None) -> Gain:
+def gain(
+    label: str, md: Sequence[Point], od: Sequence[Point], level: float, paper: int | None
+) -> Gain:
     def between(md_rate: str, od_rate: str) -> float | None:
         ours, theirs = wear_at(md, level, md_rate), wear_at(od, level, od_rate)
         return None if ours is None or theirs is None else round(ours - theirs, -1)

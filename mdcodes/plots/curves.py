@@ -31,7 +31,9 @@ Y_LABELS = {
 MAX_CURVES = 28
 
 
-def plot(points: Iterable[Point], *, x: str | None = None, y: str | None = None, title: str = "") -> Figure:
+def plot(
+    points: Iterable[Point], *, x: str | None = None, y: str | None = None, title: str = ""
+) -> Figure:
     """A curve for each code and decoder. A point without errors is drawn as an upper bound.
 
     On Flash the default is UBER against RBER, and elsewhere the frame error rate. Symbol and bit
@@ -42,7 +44,9 @@ def plot(points: Iterable[Point], *, x: str | None = None, y: str | None = None,
         curves[point.setting.curve].append(point)
     units = sorted({point.setting.unit for curve in curves.values() for point in curve})
     if len(units) != 1:
-        raise InputError(f"a plot needs points in one unit, not in: {', '.join(units) or 'none'}")
+        raise InputError(
+            f"a plot needs points in one unit (--unit), not in: {', '.join(units) or 'none'}"
+        )
     if len(curves) > MAX_CURVES:
         raise InputError(f"{len(curves)} curves are past the limit of {MAX_CURVES} for one plot")
     flash = units == ["pe_cycles"]
@@ -95,7 +99,9 @@ def _draw(axes: Axes, curve: list[Point], x: str, y: str, colour: str, marker: s
     xs = np.array([point.rber if x == "rber" else point.setting.x for point in curve])
     ys = np.array([getattr(point, y) for point in curve])
     # No symbol or bit error rate exceeds the frame error rate, so its bound serves for them too.
-    low, high = np.array([(p.fer_low, p.fer_high) for p in curve]).T * (uber(1) if y == "uber" else 1)
+    low, high = np.array([(p.fer_low, p.fer_high) for p in curve]).T * (
+        uber(1) if y == "uber" else 1
+    )
     seen = ys > 0
     (line,) = axes.plot(xs[seen], ys[seen], color=colour, marker=marker, markersize=4.5)
     if y in ("fer", "uber"):

@@ -18,12 +18,15 @@ def draw_matrix(code: Code) -> Figure:
     cell = -(-max(code.m, code.n) // _CELLS)
     side = max(0.7, 55 * min(WIDTH / code.n, height / code.m))
     # With more auxiliary matrices than colours, they share one.
-    groups = np.minimum(R, 1) if M > len(COLOURS) else R
+    groups = np.minimum(R, 1) if len(COLOURS) < M else R
     for group in np.unique(groups):
         places = np.unique(np.c_[code.columns, code.rows][groups == group] // cell, axis=0) * cell
-        moved = "relocated" if M > len(COLOURS) else f"$X_{{{group}}}$"
-        colour, label = (COLOURS[group - 1], moved) if group else ("0.7" if M > 1 else "0.1", r"$H'_{OD}$")
-        axes.scatter(*places.T, s=side**2, c=colour, marker="s", lw=0, label=label, rasterized=True)
+        moved = "relocated" if len(COLOURS) < M else f"$X_{{{group}}}$"
+        colour, label = (
+            (COLOURS[group - 1], moved) if group else ("0.7" if M > 1 else "0.1", r"$H'_{OD}$")
+        )
+        x, y = places.T
+        axes.scatter(x, y, s=side**2, c=colour, marker="s", lw=0, label=label, rasterized=True)
     for copy in range(1, M if M <= 20 else 0):
         axes.axvline(copy * code.n / M - 0.5, color="0.4", lw=0.5)
         axes.axhline(copy * code.m / M - 0.5, color="0.4", lw=0.5)

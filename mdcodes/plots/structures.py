@@ -88,5 +88,7 @@ def _draw(axes: Axes, uas: UAS) -> None:
         axes.text(node[0], node[1], str(v), ha="center", va="center_baseline", fontsize=8)
     axes.plot(*nodes.T, "o", markersize=15, mfc="white", mec="black")
     axes.set(xlim=(-1.5, 1.5), ylim=(-1.5, 1.5), aspect="equal")
-    axes.set_title(f"({uas.a}, {uas.d1})  {literal(uas.name[:30])}", fontsize=10, family="monospace")
+    axes.set_title(
+        f"({uas.a}, {uas.d1})  {literal(uas.name[:30])}", fontsize=10, family="monospace"
+    )
     axes.axis("off")

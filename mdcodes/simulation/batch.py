@@ -66,7 +66,9 @@ def run_batch(experiment: Experiment, first: int, frames: int) -> Batch:
     run_frames(decoder, (0,) * code.gf.p, source, first, outcomes)
     failed = np.flatnonzero(outcomes.symbol_errors)
     stuck = [
-        classify(code, outcomes.stuck_columns[at, : outcomes.stuck_a[at]], int(outcomes.stuck_b[at]))
+        classify(
+            code, outcomes.stuck_columns[at, : outcomes.stuck_a[at]], int(outcomes.stuck_b[at])
+        )
         for at in failed
     ]
     facts = outcomes.symbol_errors, outcomes.bit_errors, outcomes.converged

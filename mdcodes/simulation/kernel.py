@@ -38,7 +38,9 @@ def make_outcomes(frames: int) -> Outcomes:
 
 
 @kernel
-def run_frames(decoder: Decoder, bits: Bits, source: Source, first: int, outcomes: Outcomes) -> None:
+def run_frames(
+    decoder: Decoder, bits: Bits, source: Source, first: int, outcomes: Outcomes
+) -> None:
     """Decode the frames from number `first` on, every one to its end."""
     count = len(outcomes.iterations)
     started = done = 0

@@ -120,7 +120,9 @@ class ResultsFile:
             with open(self.path, "a+b", buffering=0) as file:
                 size = file.seek(0, os.SEEK_END)
                 file.seek(max(0, size - len(newline)))
-                ending = b"" if file.read() in (b"", newline) else bytes(-size % len(newline)) + newline
+                ending = (
+                    b"" if file.read() in (b"", newline) else bytes(-size % len(newline)) + newline
+                )
                 data = ending + text.encode(self._encoding, "replace")
                 if file.write(data) != len(data):
                     raise InputError(f"{self.path}: cannot be written: the disk is full")
@@ -161,5 +163,7 @@ def read_results(paths: FilePath | Iterable[FilePath]) -> list[Point]:
         settings |= file.settings
         for key in file.settings:
             for seed, tally in file.tallies(key).items():
-                longest[key][seed] = max(tally, longest[key].get(seed, tally), key=lambda t: t.frames)
+                longest[key][seed] = max(
+                    tally, longest[key].get(seed, tally), key=lambda t: t.frames
+                )
     return [Point(each, sum(longest[key].values(), Tally())) for key, each in settings.items()]

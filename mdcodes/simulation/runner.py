@@ -17,7 +17,7 @@ from mdcodes.decoding.state import check_decoder
 from mdcodes.files import FilePath
 from mdcodes.simulation.batch import DECODER_VERSION, Batch, Experiment
 from mdcodes.simulation.results import ResultsFile
-from mdcodes.simulation.statistics import Point, Setting, Tally
+from mdcodes.simulation.statistics import Point, Setting, Tally, code_tag
 from mdcodes.simulation.workers import Workers, open_workers
 from mdtheory.errors import whole
 
@@ -41,7 +41,7 @@ def make_setting(code: Code, channel: Channel, iterations: int, label: str) -> S
     decoder = code.digest, int(iterations), DECODER_VERSION
     # The letters keep a spreadsheet from reading a hash as a number.
     key = "k" + _hash(decoder, channel.settings())[:20]
-    curve = "c" + _hash(decoder, channel.settings() | {unit: None})[:8]
+    curve = code_tag(code) + _hash(decoder, channel.settings() | {unit: None})[:8]
     rber = channel.rber if isinstance(channel, NLM) else None
     return Setting(key, curve, label, unit, x, rber, code.n, code.q, iterations)
 
@@ -62,7 +62,7 @@ class Options(TypedDict, total=False):
 def simulate(code: Code, channel: Channel, **options: Unpack[Options]) -> Point: ...
 @overload
 def simulate(code: Code, channel: Iterable[Channel], **options: Unpack[Options]) -> list[Point]: ...
-def simulate(  # type: ignore[misc]
+def simulate(
     code: Code,
     channel: Channel | Iterable[Channel],
     *,
@@ -97,7 +97,12 @@ def simulate(  # type: ignore[misc]
     with open_workers(workers, scheduler) as pool:
         points = [
             _run_point(
-                experiment, make_setting(code, each, iterations, label), limits, pool, store, progress
+                experiment,
+                make_setting(code, each, iterations, label),
+                limits,
+                pool,
+                store,
+                progress,
             )
             for each, experiment in zip(channels, experiments, strict=True)
         ]

@@ -1,11 +1,13 @@
 """Counts of frames and errors, and the rates and intervals that follow from them."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 
 from scipy.special import betaincinv
 
 from mdcodes.channels.flash import uber
+from mdcodes.codes.code import Code
 from mdcodes.simulation.profile import Stuck
 from mdtheory.notebook import html_table
 
@@ -53,6 +55,14 @@ class Setting:
     n: int
     q: int
     iterations: int
+
+    def is_of(self, code: Code) -> bool:
+        return self.curve.startswith(code_tag(code))
+
+
+def code_tag(code: Code) -> str:
+    """How the name of a curve begins."""
+    return f"c{code.digest[:8]}"
 
 
 @dataclass(frozen=True)
@@ -123,3 +133,13 @@ class Point:
 
     def _repr_html_(self) -> str:
         return html_table(self.summary(), [[f"{x:.6g}" for x in self.summary().values()]])
+
+
+def failures_by_class(points: Iterable[Point]) -> Counter[tuple[int, int]]:
+    """The frames stuck on a UAS, by its class (a, d1). `design` takes this as `profile`."""
+    failures: Counter[tuple[int, int]] = Counter()
+    for point in points:
+        for stuck, frames in point.profile:
+            if stuck.structure:
+                failures[stuck.a, stuck.d1] += frames
+    return failures

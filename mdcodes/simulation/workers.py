@@ -24,7 +24,7 @@ def open_workers(workers: int | None, scheduler: str | None) -> Iterator[Workers
         threads = worker_count(workers)
         pool = ThreadPoolExecutor(threads)
         try:
-            yield Workers(partial(pool.submit, run_batch), lambda: threads)
+            yield Workers(lambda *batch: pool.submit(run_batch, *batch), lambda: threads)
         finally:
             pool.shutdown(cancel_futures=True)
         return

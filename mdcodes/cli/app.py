@@ -1,0 +1,92 @@
+"""The command ``mdcodes``. Commands import the heavy libraries only when they run."""
+
+import io
+import os
+import sys
+import warnings
+from importlib.metadata import version
+from typing import Annotated, Any
+
+import typer
+
+from mdcodes.cli import (
+    build,
+    catalog,
+    convert,
+    count,
+    design,
+    flash,
+    info,
+    plot,
+    reproduce,
+    savings,
+    simulate,
+    verify,
+)
+from mdcodes.cli.output import tell
+from mdtheory.errors import InputError, InputWarning
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (
+    reproduce.reproduce,
+    savings.savings,
+    catalog.catalog,
+    verify.verify,
+    build.build,
+    info.info,
+    convert.convert,
+    count.count,
+    design.design,
+    simulate.simulate,
+    flash.flash,
+    plot.plot,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"mdcodes {version('mdcodes')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Multi-dimensional LDPC codes: exact theory, absorbing-set census, design and simulation."""
+
+
+def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+    tell(f"warning: {message}")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # Threads of BLAS only get in the way of ours.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = _show_warning
+        try:
+            app(arguments, prog_name="mdcodes")
+        except InputError as error:
+            tell(f"error: {error}")
+            sys.exit(2)
+        except MemoryError:
+            tell("error: the memory ran out; ask for less, or use fewer --workers")
+            sys.exit(2)
+        except SystemExit as stop:
+            if stop.code == 130:
+                tell("interrupted: the work is incomplete")
+            raise

@@ -1,0 +1,93 @@
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from mdcodes.cli.options import CodeFile, Json, Workers, parse_class, reads_code
+from mdcodes.cli.output import emit, progress_bar, say, table
+from mdtheory.errors import InputError
+
+if TYPE_CHECKING:
+    from mdcodes.census.counting import Census
+
+
+@reads_code
+def count(
+    source: CodeFile,
+    uas: Annotated[list[str] | None, Option(metavar="A,D1", help="One class. May repeat.")] = None,
+    max_a: Annotated[int | None, Option(help="All classes up to this size …")] = None,
+    max_d1: Annotated[int | None, Option(help="… and this many degree-1 checks.")] = None,
+    structure: Annotated[
+        str | None, Option("--structure", "--graph6", help="One structure, by name or graph6.")
+    ] = None,
+    cycles: Annotated[int | None, Option(help="Count cycles, up to this length.")] = None,
+    by_structure: Annotated[bool, Option("--by-structure", help="Show each structure.")] = False,
+    instances: Annotated[
+        bool, Option("--list", help="List each instance's columns, from 0.")
+    ] = False,
+    symmetry: Annotated[bool, Option(help="Use the QC, SC and MD structure.")] = True,
+    workers: Workers = None,
+    as_json: Json = False,
+) -> None:
+    """Count every connected elementary absorbing set, or cycles."""
+    from mdcodes.census import counting
+    from mdcodes.census.cycles import check_length, count_cycles
+
+    classes = [parse_class(each) for each in uas] if uas else None
+    ranged = max_a is not None or max_d1 is not None
+    choices = bool(classes) + ranged + (structure is not None)
+    if choices > 1 or (ranged and None in (max_a, max_d1)) or not (choices or cycles is not None):
+        raise InputError("give one of --uas, --max-a with --max-d1, and --structure; or --cycles")
+    if cycles is not None:
+        check_length(cycles)
+    code, census, by_length = source.load(), None, None
+    with progress_bar() as progress:
+        common: dict[str, Any] = {"symmetry": symmetry, "workers": workers, "progress": progress}
+        if choices:
+            census = counting.count(
+                code,
+                max_a,
+                max_d1,
+                classes=classes,
+                structure=structure,
+                instances=instances,
+                **common,
+            )
+        if cycles is not None:
+            by_length = count_cycles(code, cycles, **common)
+    if as_json:
+        record: dict[str, Any] = {"counts": _records(census) if census else []}
+        if by_length:
+            record["cycles"] = [{"length": length, "count": n} for length, n in by_length.items()]
+        emit(record)
+        return
+    if census:
+        _show(census, by_structure or structure is not None)
+    if by_length:
+        table(["cycle length", "count"], by_length.items())
+
+
+def as_counts(counts: dict[tuple[int, int], int]) -> list[dict[str, Any]]:
+    return [{"a": a, "d1": d1, "count": number} for (a, d1), number in counts.items()]
+
+
+def _records(census: "Census") -> list[dict[str, Any]]:
+    records: dict[tuple[int, int], dict[str, Any]] = {
+        key: each | {"structures": []}
+        for key, each in zip(census.counts, as_counts(census.counts), strict=True)
+    }
+    for kind, number in census.structures.items():
+        listed = {} if census.instances is None else {"instances": census.instances[kind].tolist()}
+        records[kind[:2]]["structures"].append({"name": kind[2], "count": number} | listed)
+    return list(records.values())
+
+
+def _show(census: "Census", by_structure: bool) -> None:
+    if not census.counts:
+        say("There is no absorbing set in this range.")
+    elif by_structure and census.structures:
+        table(["a", "d1", "structure", "count"], [(*k, n) for k, n in census.structures.items()])
+    else:
+        table(["a", "d1", "count"], [(*key, n) for key, n in census.counts.items()])
+    for (a, d1, name), sets in (census.instances or {}).items():
+        for columns in sets:
+            say(f"({a}, {d1}) {name}  {' '.join(map(str, columns.tolist()))}")

@@ -1,0 +1,57 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from mdcodes.cli.options import CodeFile, Json, reads_code
+from mdcodes.cli.output import emit, table, tell
+
+if TYPE_CHECKING:
+    from mdcodes.codes.code import Code
+
+
+@reads_code
+def info(
+    source: CodeFile,
+    draw: Annotated[Path | None, Option(help="Draw the matrix into a PNG, SVG or PDF.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Describe a code: size, rank, rate, girth, degrees and structure."""
+    code = source.load()
+    if draw:
+        from mdcodes.plots.figures import save_figure
+        from mdcodes.plots.matrix import draw_matrix
+
+        save_figure(draw_matrix(code), draw)
+    show_code(code, as_json)
+
+
+def show_code(code: "Code", as_json: bool) -> None:
+    from mdcodes.codes.summary import describe
+
+    facts = describe(code)
+    if facts["rank"] is None:
+        tell("warning: the matrix is past the size limit of elimination, so its rank is left out")
+    if as_json:
+        emit(facts)
+        return
+
+    def degrees(counts: dict[int, Any]) -> str:
+        return ", ".join(f"{degree} (×{number})" for degree, number in counts.items())
+
+    rows = [
+        ("columns n", f"{code.n}" + f" ({code.n * code.gf.p} bits)" * (code.q > 2)),
+        ("rows m", code.m),
+        ("field", f"GF({code.q})" + f", polynomial {code.gf.polynomial:#b}" * (code.q > 2)),
+        ("edges", code.edges),
+        ("rank", facts["rank"]),
+        ("dimension k", facts["k"]),
+        ("punctured", facts["punctured"] or None),
+        ("rate", facts["rate"] and f"{facts['rate']:.4f}"),
+        ("girth", facts["girth"] or "no cycle"),
+        ("column degrees", degrees(facts["column_degrees"])),
+        ("row degrees", degrees(facts["row_degrees"])),
+        ("structure", code.structure),
+        ("relocated entries", facts["relocated_entries"] or None),
+    ]
+    table(["", ""], [row for row in rows if row[1] is not None])

@@ -1,0 +1,135 @@
+"""Options that several commands share, and the parsing of their values."""
+
+import functools
+import inspect
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from mdcodes.text import REAL, quoted
+from mdtheory.errors import InputError
+
+if TYPE_CHECKING:
+    from mdcodes.codes.code import Code
+
+MAX_POINTS = 1000
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
+Seed = Annotated[int, Option(help="The seed of everything random.")]
+Workers = Annotated[int | None, Option(help="Threads to use.  [default: all cores]")]
+CodeOutput = Annotated[
+    Path,
+    Option("-o", "--output", help="Where to write the code: .json .alist .qc .mtx .npz or .mat."),
+]
+Reads = Annotated[int, Option(help="Flash: the number of read thresholds.")]
+FlashTable = Annotated[
+    Path | None,
+    Option("--table", help="Flash: a CSV of fitted parameters, in place of the preset."),
+]
+
+
+class CodeFile:
+    """The arguments of a command that reads a code."""
+
+    def __init__(
+        self,
+        file: Annotated[Path, Argument(help="A parity-check matrix, plain or gzipped.")],
+        format: Annotated[
+            str | None,
+            Option(
+                help="alist, nb-alist, nb-alist-exp, kn, ubs, qc, base-table, dense, 5g-csv, pchk,"
+                " mtx, mat, npz or json.  [default: from the content]"
+            ),
+        ] = None,
+        z: Annotated[int | None, Option(help="The circulant size, if the file has none.")] = None,
+        q: Annotated[int | None, Option(help="The field size, if the file has none.")] = None,
+        orientation: Annotated[
+            str | None, Option(help="Whether an alist has 'columns' or 'rows' first.")
+        ] = None,
+        polynomial: Annotated[
+            str | None, Option(help="The field polynomial, as 67, 0x43 or 'x^6+x+1'.")
+        ] = None,
+    ) -> None:
+        self.path = file
+        self._options: dict[str, Any] = {
+            "format": format,
+            "z": z,
+            "q": q,
+            "orientation": orientation,
+        }
+        self._options["polynomial"] = None if polynomial is None else parse_polynomial(polynomial)
+
+    def words(self) -> list[str]:
+        """The arguments again, for a command that is suggested to the user."""
+        given = ((f"--{name}", str(x)) for name, x in self._options.items() if x is not None)
+        return [str(self.path), *(word for pair in given for word in pair)]
+
+    def load(self) -> "Code":
+        from mdcodes.formats.reading import load
+
+        return load(self.path, **self._options)
+
+
+def reads_code(command: Callable[..., None]) -> Callable[..., None]:
+    """Show typer the arguments of CodeFile in place of a command's first parameter."""
+    file, *reading = inspect.signature(CodeFile).parameters.values()
+    own = list(inspect.signature(command).parameters.values())[1:]
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        command(CodeFile(**{p.name: given.pop(p.name) for p in (file, *reading)}), **given)
+
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (file, *own, *reading)]
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {p.name: p.annotation for p in parameters}
+    return run
+
+
+def parse_polynomial(text: str) -> int:
+    """
+    >>> parse_polynomial("x^6 + x + 1"), parse_polynomial("0x43")
+    (67, 67)
+    """
+    plain = text.replace(" ", "").replace("**", "^").lower()
+    if re.fullmatch(r"[1-9]\d{0,8}|0x[\da-f]{1,8}|0b[01]{1,20}", plain):
+        return int(plain, 0)
+    terms = [{"1": "x^0", "x": "x^1"}.get(term, term) for term in plain.split("+")]
+    if len(set(terms)) == len(terms) and all(re.fullmatch(r"x\^\d", term) for term in terms):
+        return sum(1 << int(term[2:]) for term in terms)
+    raise InputError(f"--polynomial takes a number or a sum such as x^6+x+1, not {quoted(text)}")
+
+
+def parse_class(text: str) -> tuple[int, int]:
+    if not (match := re.fullmatch(r"\s*\(?\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)?\s*", text)):
+        raise InputError(f"--uas takes a class A,D1 such as 4,2, not {quoted(text)}")
+    return int(match[1]), int(match[2])
+
+
+def parse_values(option: str, text: str) -> list[float]:
+    """Numbers between commas. FIRST:STEP:LAST stands for a range, as in MATLAB.
+
+    >>> parse_values("--ebn0", "0.5, 1:0.1:1.2")
+    [0.5, 1.0, 1.1, 1.2]
+    """
+    values: list[float] = []
+    for item in text.replace("−", "-").split(","):
+        if not re.fullmatch(rf"\s*{REAL}(:{REAL}:{REAL})?\s*", item) or "d" in item.lower():
+            raise InputError(f"{option} takes numbers between commas, not {quoted(item)}")
+        numbers = [float(part) for part in item.split(":")]
+        first, step, last = numbers if numbers[1:] else (numbers[0], 1.0, numbers[0])
+        steps = (last - first) / step if step else -1.0
+        if not 0 <= steps < MAX_POINTS - len(values):
+            raise InputError(f"{option} takes 1 to {MAX_POINTS} values; a range is FIRST:STEP:LAST")
+        values += [
+            round(first + i * step, 12) if i else first for i in range(int(steps + 1e-9) + 1)
+        ]
+    return list(dict.fromkeys(values))
+
+
+def exactly_one(**given: object) -> None:
+    if sum(value is not None for value in given.values()) != 1:
+        names = [f"--{name.replace('_', '-')}" for name in given]
+        raise InputError(f"give exactly one of {', '.join(names[:-1])} and {names[-1]}")

@@ -1,0 +1,91 @@
+"""Tables and JSON on standard output; progress and messages on standard error."""
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+from rich.table import Table
+from rich.text import Text
+
+from mdcodes.text import printable
+
+LOG_SECONDS = 5
+
+
+def _console() -> Console:
+    # A file or a pipe has no width to fit.
+    return Console(highlight=False, width=None if sys.stdout.isatty() else 10_000)
+
+
+def say(text: str = "") -> None:
+    sys.stdout.write(printable(text) + "\n")
+
+
+def tell(text: str) -> None:
+    sys.stderr.write(printable(text) + "\n")
+
+
+def emit(record: dict[str, Any]) -> None:
+    sys.stdout.write(json.dumps(record, allow_nan=False) + "\n")
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
+    """Columns of numbers are set flush right."""
+    cells = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
+    shown = Table(box=box.SIMPLE_HEAD, show_edge=False, show_header=any(header), pad_edge=False)
+    for at, name in enumerate(header):
+        numeric = all(set(row[at]) <= set("0123456789.e+-%<≥ ") for row in cells)
+        shown.add_column(Text(name), justify="right" if numeric else "left", overflow="fold")
+    for row in cells:
+        shown.add_row(*map(Text, row))
+    if title:
+        say(title)
+    console = _console()
+    with console.capture() as captured:
+        console.print(shown)
+    sys.stdout.writelines(line.rstrip() + "\n" for line in captured.get().splitlines())
+    say()
+
+
+def _time_left(seconds: float, done: float) -> str:
+    if done <= 0 or seconds < 1:
+        return ""
+    minutes, rest = divmod(round(seconds * (1 - done) / done), 60)
+    return f"about {minutes // 60}:{minutes % 60:02}:{rest:02} left"
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, float], None]]:
+    """A bar on a terminal, and otherwise a line now and then."""
+    console = Console(stderr=True)
+    step_column, left_column = (
+        TextColumn(f"{{task.{field}}}", markup=False) for field in ("description", "fields[left]")
+    )
+    columns = step_column, BarColumn(), TaskProgressColumn(), left_column
+    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    task = bar.add_task("", total=1, left="", visible=False)
+    current, first_done, began = "", 0.0, time.monotonic()
+    logged = began
+
+    def update(step: str, done: float) -> None:
+        nonlocal current, first_done, began, logged
+        now = time.monotonic()
+        if step != current or done <= first_done:
+            current, first_done, began = step, done, now
+        left = _time_left(now - began, (done - first_done) / max(1 - first_done, 1e-9))
+        bar.update(task, description=printable(step), completed=done, left=left, visible=True)
+        if not console.is_terminal and now - logged > LOG_SECONDS:
+            logged = now
+            tell(f"{step}: {done:.0%} {left}".rstrip())
+
+    if not console.is_terminal:
+        yield update
+        return
+    with bar:
+        yield update
