@@ -22,7 +22,7 @@ def catalog(gamma: int, a: int, d1: int | None = None) -> list[UAS]:
     """All structures with `a` nodes, and `d1` degree-1 checks if given, sorted by d1 and name.
 
     >>> [uas.name for uas in catalog(gamma=3, a=4)]
-    ['C~', 'C^', 'C]']
+    ['C~', 'C^', 'Cr']
     """
     check_size(gamma, a)
     if d1 is None:

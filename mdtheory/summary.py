@@ -91,17 +91,24 @@ def savings(uas: UAS, M: Count = formulas.M) -> Savings:
         F_nof=formulas.f_nof(n_f, M),
         F_noc_bound=formulas.f_noc_bound(n_f, M),
         F_nou=formulas.f_nou(n_f, M),
-        F_not=formulas.f_not(n_f, *groups, M),
-        S1=formulas.s1(n_f, M),
-        S2=formulas.s2(n_f, *groups, M),
+        F_not=_tidy(formulas.f_not(n_f, *groups, M)),
+        S1=_tidy(formulas.s1(n_f, M)),
+        S2=_tidy(formulas.s2(n_f, *groups, M)),
     )
     n_c, F_noc = within_limits(lambda: exact.n_c(uas)), within_limits(lambda: exact.f_noc(uas, M))
-    S1 = None if F_noc is None else exact.s1(uas, M)
-    true = ExactValues(F_noc, exact.f_not(uas, M), S1, exact.s2(uas, M))
+    S1 = None if F_noc is None else _tidy(exact.s1(uas, M))
+    true = ExactValues(F_noc, _tidy(exact.f_not(uas, M)), S1, _tidy(exact.s2(uas, M)))
     beta = within_limits(lambda: exact.beta_distribution(uas, M)) if M.is_number else None
     result = Savings(uas, M, n_c, paper, true, beta, [])
     result.notes.extend([*_failures(result, sum(groups), determinant(uas, basis)), *left_out])
     return result
+
+
+def _tidy(value: sympy.Expr) -> sympy.Expr:
+    """Factorised, so that equal values look equal."""
+    if isinstance(value, sympy.Piecewise):
+        return sympy.Piecewise(*((_tidy(piece), case) for piece, case in value.args))
+    return value if value.is_number or value.has(sympy.Max) else sympy.factor(value)
 
 
 def _failures(result: Savings, groups: int, index: int) -> Iterator[str]:

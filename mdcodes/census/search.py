@@ -35,7 +35,7 @@ def search(
     # Numba takes the types of these empty containers from the items that they would have.
     descriptions = [shape.description for _ in range(0)]
     totals = [0 for _ in range(0)]
-    index = dict.fromkeys(range(0), 0)
+    index = {key: len(totals) for key in range(0)}
     listed, count = np.empty((16, len(shape.nodes) + 2), np.int32), 0
     for root in task.roots:
         size = _plant(terrain, plan, growth, root, task)

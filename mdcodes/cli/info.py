@@ -16,7 +16,7 @@ def info(
     draw: Annotated[Path | None, Option(help="Draw the matrix into a PNG, SVG or PDF.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Describe a code: size, rank, rate, girth, degrees and structure."""
+    """Give a code's rank, rate, girth, degrees and structure."""
     code = source.load()
     if draw:
         from mdcodes.plots.figures import save_figure

@@ -110,7 +110,7 @@ def _channels(
 
 def point_record(point: "Point") -> dict[str, Any]:
     profile = [
-        {"a": s.a or None, "b": s.b if s.a else None, "d1": s.d1 if s.structure else None}
+        {"a": s.a or None, "b": s.b if s.a else None, "uas": s.uas_class}
         | {"structure": s.structure or None, "frames": frames}
         for s, frames in point.profile
     ]
@@ -158,7 +158,7 @@ def _show_profile(points: list["Point"], source: CodeFile) -> None:
     rows = [
         (
             f"({s.a}, {s.b})" if s.a else "no small set",
-            s.structure and f"({s.a}, {s.d1})",
+            s.uas_class,
             s.structure,
             n,
         )
@@ -166,7 +166,9 @@ def _show_profile(points: list["Point"], source: CodeFile) -> None:
     ]
     if rest := stuck.total() - sum(row[-1] for row in rows):
         rows.append(("all others", "", "", rest))
-    table(["(a, b)", "UAS (a, d1)", "structure", "frames"], rows, "Failed frames were stuck on:")
+    table(
+        ["(a, b)", "UAS at its core", "structure", "frames"], rows, "Failed frames were stuck on:"
+    )
     if not (classes := failures_by_class(points)):
         say("No failure was a UAS. Simulate a better channel to reach the error floor.")
         return

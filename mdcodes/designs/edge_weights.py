@@ -70,13 +70,14 @@ def choose_weights(
             for key, c in carriers.items()
         ]
     )
+    heavy, equal = 2 * float(np.quantile(costs, 0.99)), _equal_weights(od)
     (after,) = anneal(
-        _joined([each.conditions for each in carriers.values()]),
-        costs,
+        _joined([*(each.conditions for each in carriers.values()), equal]),
+        np.concatenate([costs, np.full(equal.objects, heavy)]),
         [before],
         choices=od.q - 1,
         cap=od.edges,
-        hot=float(np.quantile(costs, 0.99)) * 2,
+        hot=heavy,
         cold=float(np.quantile(costs, 0.1)) / 5,
         visits=VISITS * problem.effort * 3 / (od.q - 1),
         rng=generator(problem.seed),
@@ -86,6 +87,19 @@ def choose_weights(
         key: (each.count(before), each.count(after)) for key, each in sorted(carriers.items())
     }
     return replace(od, values=powers[after]), counts
+
+
+def _equal_weights(od: Code) -> Conditions:
+    """An object for each two entries of a row that have one weight.
+
+    Single-bit errors are the commonest, and equal weights let two of them cancel in a check.
+    """
+    degrees, pairs = od.row_weights, [np.zeros((0, 2), int)]
+    for degree in np.unique(degrees) if degrees @ degrees <= MAX_TERMS else ():
+        within = np.transpose(np.triu_indices(degree, 1))
+        first = od.graph.row_start[:-1][degrees == degree, None, None]
+        pairs.append(od.graph.row_entries[first + within].reshape(-1, 2))
+    return _balance(od, np.concatenate(pairs)[:, None], np.ones((1, 1), np.int64))
 
 
 def generator_powers(gf: Field) -> Array:

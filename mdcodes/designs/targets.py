@@ -9,7 +9,7 @@ from mdcodes.designs.model import Problem
 from mdtheory.errors import LimitError
 
 # How much less likely a set is to trap the decoder with one more node, or one more degree-1 check.
-PER_NODE, PER_OPEN_CHECK = 3.0, 20.0
+PER_NODE, PER_OPEN_CHECK = 2.5, 40.0
 LARGEST_A = 12
 MAX_CLASSES = 12
 SEARCH_STEPS = 10_000_000

@@ -10,7 +10,8 @@ from mdcodes.plots.figures import COLOURS, new_axes
 
 def draw_voltages(channel: NLM) -> Figure:
     figure, axes = new_axes()
-    voltages = np.linspace(*channel.voltage_range, 1500)
+    low, high = channel.voltage_range
+    voltages = np.linspace(low - (high - low) / 15, high + (high - low) / 15, 1500)
     densities = channel.densities(voltages)
     for level, (density, value) in enumerate(zip(densities, LEVEL_VALUES, strict=True)):
         axes.plot(voltages, density, color=COLOURS[level], label=f"level {level}: {value:02b}")

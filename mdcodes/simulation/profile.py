@@ -8,20 +8,24 @@ import networkx as nx
 
 from mdcodes.codes.code import Code
 from mdcodes.common import Array
-from mdtheory.naming import Edge, canonical_name
+from mdtheory.naming import Edge, canonical_name, parse_name
 
 
 class Stuck(NamedTuple):
     """`a` wrong symbols that leave `b` checks unsatisfied.
 
-    If they form a connected UAS, it has `d1` degree-1 checks and this `structure`. Over GF(q),
-    b exceeds d1 by the degree-2 checks that are unsatisfied too.
+    If their absorbing core is a UAS, it has this `structure` and `d1` degree-1 checks. The core
+    is the largest connected part that is left when the nodes that are not absorbing are dropped.
     """
 
     a: int
     b: int
     d1: int = 0
     structure: str = ""
+
+    @property
+    def uas_class(self) -> tuple[int, int] | None:
+        return (parse_name(self.structure)[0], self.d1) if self.structure else None
 
 
 LARGE = Stuck(0, 0)
@@ -32,22 +36,28 @@ def classify(code: Code, columns: Array, b: int) -> Stuck:
     if not (a := len(columns)):
         return LARGE
     start = code.graph.column_start
+    core = [code.rows[start[j] : start[j + 1]].tolist() for j in columns]
+    while True:
+        degree = Counter(check for checks in core for check in checks)
+        kept = [checks for checks in core if 2 * sum(degree[c] > 1 for c in checks) > len(checks)]
+        if len(kept) == len(core):
+            break
+        core = kept
     nodes_at = defaultdict(list)
-    for node, column in enumerate(columns):
-        for check in code.rows[start[column] : start[column + 1]].tolist():
+    for node, checks in enumerate(core):
+        for check in checks:
             nodes_at[check].append(node)
-    weights = (start[columns + 1] - start[columns]).tolist()
-    edges = [(nodes[0], nodes[1]) for nodes in nodes_at.values() if len(nodes) == 2]
-    degrees = Counter(node for edge in edges for node in edge)
-    if (
-        all(len(nodes) <= 2 for nodes in nodes_at.values())
-        and all(2 * degrees[node] > weight for node, weight in enumerate(weights))
-        and (name := _name_if_connected(tuple(edges), tuple(weights)))
-    ):
-        return Stuck(a, b, sum(weights) - 2 * len(edges), name)
-    return Stuck(a, b)
+    shared = tuple(sorted(tuple(nodes) for nodes in nodes_at.values() if len(nodes) > 1))
+    return Stuck(a, b, *_largest_part(shared, tuple(map(len, core))))
 
 
 @lru_cache(maxsize=4096)
-def _name_if_connected(edges: tuple[Edge, ...], weights: tuple[int, ...]) -> str:
-    return canonical_name(edges, weights) if nx.is_connected(nx.Graph(edges)) else ""
+def _largest_part(shared: tuple[tuple[int, ...], ...], weights: tuple[int, ...]) -> tuple[int, str]:
+    graph = nx.Graph((nodes[0], other) for nodes in shared for other in nodes[1:])
+    part = sorted(max(nx.connected_components(graph), key=len, default=()))
+    own = [nodes for nodes in shared if nodes[0] in part]
+    if not own or any(len(nodes) > 2 for nodes in own):
+        return 0, ""
+    edges: list[Edge] = [(part.index(u), part.index(v)) for u, v in own]
+    own_weights = [weights[v] for v in part]
+    return sum(own_weights) - 2 * len(edges), canonical_name(edges, own_weights)

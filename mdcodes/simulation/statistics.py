@@ -140,6 +140,6 @@ def failures_by_class(points: Iterable[Point]) -> Counter[tuple[int, int]]:
     failures: Counter[tuple[int, int]] = Counter()
     for point in points:
         for stuck, frames in point.profile:
-            if stuck.structure:
-                failures[stuck.a, stuck.d1] += frames
+            if stuck.uas_class:
+                failures[stuck.uas_class] += frames
     return failures
