@@ -12,7 +12,7 @@ import numpy as np
 
 from mdcodes.census.growth import make_growth
 from mdcodes.census.plan import Plan, make_plan
-from mdcodes.census.pool import BATCHES, batches, run_jobs
+from mdcodes.census.pool import run_jobs, split
 from mdcodes.census.search import Task, search
 from mdcodes.census.symmetry import Symmetry
 from mdcodes.codes.girth import girth
@@ -124,10 +124,8 @@ def _jobs(
         whole("a column's weight, in a census,", heaviest, 1, MAX_COLUMN_WEIGHT)
         plan = make_plan(classes, g, int(weight[usable].min()), heaviest)
         if plan.wanted[:, g].any():
-            parts, barred = min(16, max(1, BATCHES // len(roots))), ~usable
-            jobs += [
-                (plan, barred, some, i, parts) for some in batches(roots) for i in range(parts)
-            ]
+            (batches, parts), barred = split(roots, symmetry.code.edges), ~usable
+            jobs += [(plan, barred, some, i, parts) for some in batches for i in range(parts)]
     return jobs
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from mdcodes.census.absorbing import MAX_A, MAX_LISTED
 from mdcodes.census.distances import Distances, make_distances, may_reach, measure
-from mdcodes.census.pool import batches, run_jobs
+from mdcodes.census.pool import run_jobs, split
 from mdcodes.census.symmetry import Symmetry, Terrain, translates
 from mdcodes.codes.code import Code
 from mdcodes.common import Array, Progress, no_progress
@@ -71,7 +71,8 @@ def _run(
     def work(roots: Array, stop: Array) -> tuple[Array, Array]:
         return _walk(terrain, entries, make_distances(terrain, 1), roots, A, max_listed, stop)
 
-    with closing(run_jobs(work, batches(orbits.roots), workers, "cycles", progress)) as results:
+    batches, _ = split(orbits.roots, orbits.code.edges)
+    with closing(run_jobs(work, batches, workers, "cycles", progress)) as results:
         return list(results)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from mdcodes.census.bits import lowest_bit
 from mdcodes.census.distances import Distances, make_distances, may_reach, measure
-from mdcodes.census.plan import TIGHT_LOOP, Plan, floor_after
+from mdcodes.census.plan import LOOPS, Plan, floor_after
 from mdcodes.census.shape import Shape, connect, isolate, make_shape
 from mdcodes.census.symmetry import Terrain
 from mdcodes.common import Array
@@ -29,9 +29,10 @@ class Growth(NamedTuple):
     touches: Array  # for each column: zero between calls
     entered_by: Array  # [position]: the check that joins a path's node to the one before
     b: Array  # [size]: the number of degree-1 checks
-    floor: Array  # [size]: of the ear in progress
-    limit: Array  # [size]: the size by which the ear in progress must close
-    wide_limit: Array  # [size]: the same, if its loop is not tight
+    floor: Array  # [size]: of the ears that grow from this closed set
+    limit: Array  # [size]: the size by which they must close
+    limit_by_loop: Array  # [size, kind of loop]
+    last_junction: Array  # [size]: the last size at which a lollipop's loop can begin
     deadline: Array  # [size]: the size by which an ear that aims here must close
     aims: Array  # [size]: a mask of the sizes at whose last node, or set, the ear may still close
     candidates: Array  # [size, i]: a column, and above it its aims or its closing
@@ -41,7 +42,7 @@ class Growth(NamedTuple):
 def make_growth(terrain: Terrain, A: int, heaviest: int) -> Growth:
     n, m = len(terrain.weight), len(terrain.row_start) - 1
     widest = min(n, A * heaviest * int(np.diff(terrain.row_start).max()))
-    entered_by, b, floor, limit, wide_limit, deadline, aims, left = np.zeros((8, A + 1), np.int64)
+    entered_by, b, floor, limit, junction, deadline, aims, left = np.zeros((8, A + 1), np.int64)
     return Growth(
         make_shape(A, heaviest),
         make_distances(terrain, A + 1),
@@ -53,7 +54,8 @@ def make_growth(terrain: Terrain, A: int, heaviest: int) -> Growth:
         b=b,
         floor=floor,
         limit=limit,
-        wide_limit=wide_limit,
+        limit_by_loop=np.zeros((A + 1, len(LOOPS)), np.int64),
+        last_junction=junction,
         deadline=deadline,
         aims=aims,
         candidates=np.zeros((A + 1, widest), np.int64),
@@ -118,10 +120,27 @@ def _queue_open_checks(terrain: Terrain, growth: Growth, first: int, size: int) 
 
 
 @inlined
-def _open_aim(growth: Growth, size: int) -> int:
+def _set_limits(plan: Plan, growth: Growth, size: int, floor: int, longest: int) -> None:
+    g, seeding = plan.g, size < plan.g
+    growth.floor[size], growth.limit[size] = g - 1 if seeding else floor, size + longest
+    # A column of weight 1 can end an ear anywhere.
+    growth.last_junction[size] = size + longest if g == 1 else 0
+    for kind, loop in enumerate(LOOPS):
+        length = g - 1 if seeding else plan.longest_by_loop[floor, size, growth.b[size], kind]
+        growth.limit_by_loop[size, kind] = size + length
+        if not seeding and (loop >= g or loop == LOOPS[-1]):
+            shortest = g if kind == 0 else max(g, loop)
+            growth.last_junction[size] = max(
+                growth.last_junction[size], size + length + 1 - shortest
+            )
+
+
+@inlined
+def _open_aim(growth: Growth, base: int, size: int) -> int:
     """Set the deadline of the ears that close here, and return the nodes that they may add."""
-    tight = min(growth.limit[size + 1], size + TIGHT_LOOP - 1)
-    growth.deadline[size] = max(tight, growth.wide_limit[size + 1])
+    limits = growth.limit_by_loop[base]
+    tight = max(min(limits[0], size + LOOPS[0] - 1), min(limits[1], size + LOOPS[1] - 1))
+    growth.deadline[size] = max(tight, limits[2])
     return int(growth.deadline[size] - size)
 
 
@@ -135,16 +154,14 @@ def begin_ears(terrain: Terrain, plan: Plan, growth: Growth, size: int, floor: i
     growth.left[size] = 0
     if not longest:
         return
-    growth.shape.base[size + 1], growth.limit[size + 1] = size, size + longest
-    growth.floor[size + 1] = g - 1 if seeding else floor
-    growth.wide_limit[size + 1] = size + (g - 1 if seeding else plan.longest_wide[floor, size, b])
+    growth.shape.base[size + 1] = size
     queue, opened = growth.distances.queue, _queue_open_checks(terrain, growth, 0, size)
     for check in queue[:opened]:
         for i in range(terrain.row_start[check], terrain.row_start[check + 1]):
             growth.touches[terrain.variables[i]] += 1
     if longest > 1:
-        measure(terrain, growth.distances, size, opened, _open_aim(growth, size) // 2)
-    loop_later = longest >= g
+        _set_limits(plan, growth, size, floor, longest)
+        measure(terrain, growth.distances, size, opened, _open_aim(growth, size, size) // 2)
     least = 1 if longest > 1 else fewest
     for check in queue[:opened]:
         for i in range(terrain.row_start[check], terrain.row_start[check + 1]):
@@ -153,9 +170,10 @@ def begin_ears(terrain: Terrain, plan: Plan, growth: Growth, size: int, floor: i
             if count < least or growth.barred[node] or _touches(terrain, growth, node) < 0:
                 continue
             if count == 1 and terrain.weight[node] > 1:
-                onward = _aims_beyond(terrain, growth, 1 << size, node, check, size + 1)
-                if longest > 1 and (onward or loop_later):
-                    _offer(growth, size, node, onward)
+                if longest > 1:
+                    onward = _aims_beyond(terrain, growth, 1 << size, node, check, size + 1)
+                    if onward or growth.last_junction[size] > size:
+                        _offer(growth, size, node, onward)
             elif count >= fewest and plan.wanted[0, size + 1, b + terrain.weight[node] - 2 * count]:
                 _offer(growth, size, node, CLOSES)
 
@@ -164,19 +182,18 @@ def begin_ears(terrain: Terrain, plan: Plan, growth: Growth, size: int, floor: i
 def extend_ear(terrain: Terrain, plan: Plan, growth: Growth, size: int) -> None:
     """Offer the nodes that carry on or close the ear in progress."""
     shape, g = growth.shape, plan.g
-    base, limit, floor = shape.base[size], growth.limit[size], growth.floor[size]
-    shape.base[size + 1], growth.limit[size + 1], growth.floor[size + 1] = base, limit, floor
-    growth.wide_limit[size + 1] = growth.wide_limit[size]
+    base = shape.base[size + 1] = shape.base[size]
+    limit, floor = growth.limit[base], growth.floor[base]
     growth.left[size] = 0
     seeding, length, room = base < g, size + 1 - base, limit - size
     earliest = terrain.orbit[shape.nodes[0]] if seeding else 0
     # A lollipop's loop needs g nodes. It leaves its junction by a lower check than it returns by.
-    loop_here, loop_later = room + 1 >= g and not seeding, room >= g and not seeding
+    loop_here, loop_later = size <= growth.last_junction[base], size < growth.last_junction[base]
     last_check = -1
     if loop_here:
         queue, opened = growth.distances.queue, _queue_open_checks(terrain, growth, size - 1, size)
         last_check = queue[0] = queue[opened - 1]
-        measure(terrain, growth.distances, size, opened - 1, _open_aim(growth, size) // 2)
+        measure(terrain, growth.distances, size, opened - 1, _open_aim(growth, base, size) // 2)
     tip = np.uint32(shape.nodes[size - 1])
     for k in range(terrain.column_start[tip], terrain.column_start[tip + 1]):
         via = terrain.checks[k]

@@ -15,7 +15,8 @@ from mdcodes.common import Array
 from mdcodes.jit import inlined
 
 # An ear's loop is the cycle that it closes, with the set before it counted as one node.
-TIGHT_LOOP = 4
+# The plan tells apart loops of up to 3 nodes, of 4, and of more.
+LOOPS = (3, 4, 5)
 
 
 class Plan(NamedTuple):
@@ -24,7 +25,7 @@ class Plan(NamedTuple):
     wanted: Array  # [floor, a, b]: a target, or on the way to one
     fewest_touches: Array  # [floor, a, b]: of a one-node ear worth adding
     longest_ear: Array  # [floor, a, b]: in nodes; 0 if the set need not grow
-    longest_wide: Array  # [floor, a, b]: of the ears whose loop is above TIGHT_LOOP
+    longest_by_loop: Array  # [floor, a, b, kind of loop]
 
 
 @inlined
@@ -57,10 +58,12 @@ def make_plan(classes: Collection[tuple[int, int]], g: int, lightest: int, heavi
     for a, d1 in classes:
         if a >= g and d1 < len(b):
             target[a, d1] = g < 3 or a * lightest - d1 <= 2 * most_edges(a, g)
-    shape = floor_after(A, A + 1, g) + 1, *target.shape
+    shape = floor_after(A, LOOPS[-1], g) + 1, *target.shape
     wanted = np.broadcast_to(target, shape).copy()
     fewest, longest = np.full(shape, heaviest + 1), np.zeros(shape, np.int64)
-    wide = longest.copy()
+    by_loop = np.zeros((*shape, len(LOOPS)), np.int64)
+    # As wanted[0], after a lollipop with a triangle, for columns of weight 3 at most.
+    after_triangle = target.copy()
 
     def completes(a: int, length: int, touches: int) -> Array:
         """Whether r more nodes with at most `touches` edges each to the set can reach a target."""
@@ -73,23 +76,34 @@ def make_plan(classes: Collection[tuple[int, int]], g: int, lightest: int, heavi
                 possible |= (closed > 0) & (opened >= 0) & enough
         return possible
 
-    def leads_on(a: int, length: int, loop: int, fewest_edges: int, most: int) -> Array:
-        """Whether an ear with this many nodes and edges can give a wanted state."""
-        below = np.concatenate([[0], np.cumsum(wanted[floor_after(length, loop, g), a + length])])
-        low = (b + length * lightest - 2 * most).clip(0, len(b))
+    def leads_to(states: Array, length: int, fewest_edges: int, most_edges: int) -> Array:
+        """Whether an ear with this many nodes and edges can give a b that is among `states`."""
+        below = np.concatenate([[0], np.cumsum(states)])
+        low = (b + length * lightest - 2 * most_edges).clip(0, len(b))
         high = (b + length * heaviest - 2 * fewest_edges + 1).clip(0, len(b))
         return np.asarray(below[high] > below[low])
 
     for a in range(A - 1, g - 1, -1):
         most_touches = heaviest if g < 3 else min(heaviest, a, 2 * (a - 1) // (g - 2))
         for touches in range(most_touches, min(g, 2) - 1, -1):
-            worth = completes(a, 1, touches) & leads_on(a, 1, 2, touches, touches)
+            possible = completes(a, 1, touches)
+            worth = possible & leads_to(wanted[0, a + 1], 1, touches, touches)
             floors = slice(2 if touches == 2 else 1)
             fewest[floors, a, worth], longest[floors, a, worth] = touches, 1
+            if g == 3:
+                following = wanted[int(touches == 2), a + 1]
+                after_triangle[a] |= possible & leads_to(following, 1, touches, touches)
         for length in range(2, A - a + 1):
             edges = (length + 1, length + 1) if g >= 3 else (length, length - 1 + heaviest)
             possible = completes(a, length, 1)
-            for table, loop in ((wide, length + 1), (longest, min(max(g, 3), length + 1))):
-                table[: length + 1, a, possible & leads_on(a, length, loop, *edges)] = length
+            for kind, loop in enumerate(LOOPS):
+                if loop > length + 1 or (loop < min(g, length + 1) and loop != LOOPS[-1]):
+                    continue  # neither a path nor a lollipop of this length has such a loop
+                states = wanted[floor_after(length, loop, g), a + length]
+                if loop == g == 3 and length >= 3 and heaviest <= 3:
+                    states = after_triangle[a + length]
+                worth = possible & leads_to(states, length, *edges)
+                longest[: length + 1, a, worth] = by_loop[: length + 1, a, worth, kind] = length
+        after_triangle[a] |= longest[0, a] > 1
         wanted[:, a] |= longest[:, a] > 0
-    return Plan(g, target, wanted, fewest, longest, wide)
+    return Plan(g, target, wanted, fewest, longest, by_loop)

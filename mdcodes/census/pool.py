@@ -11,12 +11,19 @@ from mdcodes.common import Array, Progress, worker_count
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
-BATCHES = 128
+MAX_JOBS = 128
+EDGES_PER_JOB = 8
 
 
-def batches(roots: Array) -> list[Array]:
-    """Interleaved, since early roots cost more and the estimate of time left needs even shares."""
-    return [roots[first::BATCHES].copy() for first in range(min(BATCHES, len(roots)))]
+def split(roots: Array, edges: int) -> tuple[list[Array], int]:
+    """Batches of roots, and the number of parts for each root if there are too few of them.
+
+    Batches are interleaved, since early roots cost more and the estimate of the time left needs
+    even shares. A tiny code gets few jobs, as each has a fixed cost.
+    """
+    jobs = min(MAX_JOBS, edges // EDGES_PER_JOB + 1)
+    batches = [roots[first::jobs].copy() for first in range(min(jobs, len(roots)))]
+    return batches, min(16, jobs // len(batches))
 
 
 def run_jobs(

@@ -33,6 +33,8 @@ def coupled_copies(partition: Array, cycles: Array, L: int) -> Array:
 
 def optimal_overlap(gamma: int, kappa: int, memory: int, L: int, rng: np.random.Generator) -> Array:
     """A flat partition: the optimum if the search is within the limits above, else annealed."""
+    if not memory:
+        return np.zeros(gamma * kappa, np.int64)
     types = (memory + 1) ** gamma
     exhaustible = types <= MAX_COLUMN_TYPES and comb(kappa + types - 1, kappa) <= MAX_DISTRIBUTIONS
     if exhaustible and min(gamma, kappa) >= 3:

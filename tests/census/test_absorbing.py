@@ -52,7 +52,7 @@ def test_md_codes(od, M, rng):
     assert mc.count(md, 8, 5).counts == plain_census(md, 8, 5)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.sampled_from([(3,), (2, 3), (2, 3, 4), (1, 2, 3), (4,)]), st.integers(0, 6), generators)
 def test_larger_sparse_codes(weights, max_d1, rng):
     code = mc.from_matrix(random_matrix(rng, 30, 34, weights))

@@ -122,7 +122,7 @@ def test_likelihoods_are_calibrated(q, channel):
     table = draw_frame(make_experiment(code, channel, 1, 0).source(), (0,) * code.gf.p, 5, code.n)
     posterior = table / table.sum(axis=1, keepdims=True)
     top = np.isclose(posterior, posterior.max(axis=1, keepdims=True))
-    right, claimed = top[:, 0] / top.sum(axis=1), posterior.max(axis=1)
+    right, claimed = top[:, 0] / top.sum(axis=1), posterior.max(axis=1).round(4)
     for half in (claimed < np.median(claimed), claimed >= np.median(claimed)):
         spread = np.sqrt((claimed * (1 - claimed))[half].sum())
         assert abs((right - claimed)[half].sum()) <= 6 * spread

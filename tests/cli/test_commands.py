@@ -73,9 +73,7 @@ def test_a_code_from_file_to_plot(cli, code):
     made = cli("design code.qc -M 3 --uas 4,2 --method paper -o md.json --json").json
     assert [made[side][0]["count"] for side in ("before", "after")] == [1323, 0]
     assert (made["units"], cli("info md.json --draw md.png --json").json["n"]) == (21, 147)
-    run = cli(
-        "simulate md.json --channel nlm --pe 0,50000 --max-frames 500 --results r.csv --label $x^_ --json"
-    )
+    run = cli("simulate md.json --pe 0,50000 --max-frames 500 --results r.csv --label $x^_ --json")
     fresh, worn = run.json["points"]
     assert (fresh["frames"], fresh["fer"], fresh["fer_high"] > 0) == (500, 0, True)
     assert worn["uber"] == worn["fer"] / 4096 > 0

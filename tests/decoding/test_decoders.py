@@ -68,7 +68,7 @@ def test_the_simulator_agrees_with_the_reference_on_its_own_noise():
 
 
 def test_shifted_priors_give_the_error_rate_of_real_codewords_on_flash():
-    code, channel, rng = mc.sc_code(3, 8, 11, 1, 2, q=4), mc.NLM(52000), np.random.default_rng(0)
+    code, channel, rng = mc.array_code(3, 11, q=4), mc.NLM(45000), np.random.default_rng(0)
     encoder = mc.Encoder(code)
     sent = encoder.encode(rng.integers(0, 4, (6000, encoder.k)))
     read = (rng.random((*sent.shape, 1)) > channel.transitions.cumsum(axis=1)[sent]).sum(axis=2)

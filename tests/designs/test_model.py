@@ -89,7 +89,7 @@ def test_the_exact_mean_by_circulants_is_the_mean_over_all_md_codes(od, M):
 @pytest.mark.parametrize("entries", [False, True])
 def test_the_exact_mean_against_censuses_of_random_md_codes(entries):
     """Six standard errors: under a normal law, a false alarm has a chance of 2e-9 for each."""
-    od, rng = mc.sc_code(3, 7, 7, 1, 2), np.random.default_rng(0)
+    od, rng = mc.sc_code(3, 11, 11, 1, 2), np.random.default_rng(0)
     problem = whole_problem(od, 3)
     draws = rng.integers(0, 3, (100, od.edges))
     codes = [mc.couple(od, 3, R if entries else R[problem.unit_of_entry]) for R in draws]

@@ -20,8 +20,6 @@ from mdcodes.formats.options import Options
 from mdcodes.formats.reading import parse
 from mdtheory.errors import InputWarning
 
-pytestmark = pytest.mark.filterwarnings("error::mdtheory.errors.InputWarning")
-
 H = [[1, 1, 0, 1], [0, 1, 1, 0]]
 H4 = [[1, 2, 0, 3], [0, 3, 1, 0]]
 ALIST = "4 2\n2 3\n1 2 1 1\n3 2\n1 0\n1 2\n2 0\n1 0\n1 2 4\n2 3 0\n"
@@ -37,7 +35,8 @@ SAMPLES = {
     "base-table": ("1 -1\n", {"z": 3}, SHIFTED),
     "dense": ("1 1 0 1\n0 1 1 0\n", {}, H),
     "mtx": (
-        "%%MatrixMarket matrix coordinate integer general\n2 4 5\n1 1 1\n1 2 1\n1 4 1\n2 2 1\n2 3 1\n",
+        "%%MatrixMarket matrix coordinate integer general\n"
+        "2 4 5\n1 1 1\n1 2 1\n1 4 1\n2 2 1\n2 3 1\n",
         {},
         H,
     ),
@@ -73,6 +72,8 @@ AS_SAVED = {
 
 @pytest.fixture
 def read(tmp_path):
+    warnings.simplefilter("error", InputWarning)
+
     def load(data, **options):
         (tmp_path / "file").write_bytes(data.encode() if isinstance(data, str) else data)
         return mc.load(tmp_path / "file", **options)
@@ -260,7 +261,8 @@ def test_sizes_past_the_limits_are_refused_within_2_gb(tmp_path):
         (tmp_path / name).write_bytes(data)
     with zipfile.ZipFile(tmp_path / "zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("H.npy", bytes(2**28 + 1))
-    script = "import sys, mdcodes\nfor f in sys.argv[1:]:\n try: mdcodes.load(f)\n except ValueError as e: print(e)"
+    script = "import sys, mdcodes\nfor f in sys.argv[1:]:\n"
+    script += " try: mdcodes.load(f)\n except ValueError as e: print(e)"
     done = subprocess.run(
         [sys.executable, "-c", script, *tmp_path.iterdir()],
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2),

@@ -86,9 +86,10 @@ def test_the_printed_average_misses_a_cube_with_two_edges_merged():
     code, cube = code_of_checks(checks), mt.UAS.from_edges(edges, 3)
     assert mt.is_non_regenerable(cube)
     assert mc.count(code, classes=[(8, 0)])[8, 0] == 0
-    assert mc.mean_instances(code, cube, 3) == Rational(2, 81)
+    assert mc.mean_instances(code, cube, 3) == Rational(4, 243)
+    assert sum(mc.mean_instances(code, uas, 3) for uas in mt.catalog(3, 8, 0)) == Rational(2, 81)
 
 
 def test_the_search_for_an_overlap_has_a_limit():
     with pytest.raises(mt.LimitError, match="undecided"):
-        mt.is_stand_alone(mt.UAS.from_networkx(nx.complete_graph(7), 6), limit=100)
+        mt.is_stand_alone(mt.UAS.from_networkx(nx.complete_graph(5), 4), limit=10)

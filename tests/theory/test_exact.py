@@ -24,7 +24,7 @@ def assert_exact(uas, copies):
     F_nof = Rational(copies - 1, copies) ** uas.n_f
     assert (result.n_c, result.beta) == (seen.n_c, seen.beta)
     assert (result.exact.F_noc, result.exact.F_not) == (seen.F_noc, seen.F_not)
-    assert (result.exact.S1, result.exact.S2) == (1 - seen.F_0 - seen.F_noc, seen.F_not - F_nof)
+    assert (1 - seen.F_0 - seen.F_noc, seen.F_not - F_nof) == (result.exact.S1, result.exact.S2)
     assert result.paper.F_nou == 1 - seen.F_0
 
 

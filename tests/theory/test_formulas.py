@@ -79,7 +79,7 @@ def test_theorem_1_on_the_real_matrix(uas, M, data):
 def test_fractions_over_all_arrangements(uas, M):
     cases = list(mt.arrangements(uas, M))
     F_0, F_nof, F_noc = (Rational(n, len(cases)) for n in fractions_seen(uas, M, cases))
-    assert (F_0, 1 - F_0) == (formulas.f_0(uas.n_f, M), formulas.f_nou(uas.n_f, M))
+    assert (formulas.f_0(uas.n_f, M), formulas.f_nou(uas.n_f, M)) == (F_0, 1 - F_0)
     assert (F_nof, F_noc) == (formulas.f_nof(uas.n_f, M), mt.exact.f_noc(uas, M))
     # Where the printed bound fails, the structure is not 2-connected and the user is told.
     fails = F_noc > formulas.f_noc_bound(uas.n_f, M)
