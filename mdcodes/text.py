@@ -22,7 +22,7 @@ _TYPESET = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\x1a", "")
     | dict.fromkeys("\r\u0085\u2028\u2029", "\n")
     | dict.fromkeys("“”", '"')
-    | {chr(0xFF10 + digit): str(digit) for digit in range(10)}
+    | {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.,;"}  # full width
 )
 MAX_LINES = 20_000_000
 REAL = r"[+-]?(?:\d++\.?\d*+|\.\d+)(?:[eEdD][+-]?\d+)?"
@@ -93,10 +93,13 @@ def cells_of(line: str, separator: str | None = None) -> list[str]:
 def as_real(cell: str) -> float:
     """A number with a decimal point or a decimal comma.
 
-    >>> as_real("1,5E-3")
-    0.0015
+    >>> as_real("1,5E-3"), as_real("24.000,5")
+    (0.0015, 24000.5)
     """
-    plain = cell.strip().replace(",", ".")
+    plain = cell.strip()
+    if grouped := re.fullmatch(r"[1-9]\d{0,2}(([ ,.'])\d{3})+(?!\2)[.,]\d+", plain):
+        plain = plain.replace(grouped[2], "")
+    plain = plain.replace(",", ".")
     if re.fullmatch(REAL, plain) and math.isfinite(value := float(re.sub("[dD]", "e", plain))):
         return value
     raise InputError(f"{quoted(cell)} is not a number")

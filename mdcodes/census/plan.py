@@ -58,6 +58,7 @@ def make_plan(classes: Collection[tuple[int, int]], g: int, lightest: int, heavi
     for a, d1 in classes:
         if a >= g and d1 < len(b):
             target[a, d1] = g < 3 or a * lightest - d1 <= 2 * most_edges(a, g)
+    largest_d1 = dict(np.argwhere(target).tolist())
     shape = floor_after(A, LOOPS[-1], g) + 1, *target.shape
     wanted = np.broadcast_to(target, shape).copy()
     fewest, longest = np.full(shape, heaviest + 1), np.zeros(shape, np.int64)
@@ -68,22 +69,22 @@ def make_plan(classes: Collection[tuple[int, int]], g: int, lightest: int, heavi
     def completes(a: int, length: int, touches: int) -> Array:
         """Whether r more nodes with at most `touches` edges each to the set can reach a target."""
         possible = np.zeros(len(b), bool)
-        for r in range(length, A - a + 1):
-            if target[a + r].any():
+        for size, d1 in largest_d1.items():
+            if (r := size - a) >= length:
                 closed = np.minimum(b, r * touches)
-                opened = np.flatnonzero(target[a + r])[-1] - (b - closed)
+                opened = d1 - (b - closed)
                 enough = g < 3 or closed + opened + 2 * most_edges(r, g) >= r * lightest
                 possible |= (closed > 0) & (opened >= 0) & enough
         return possible
 
     def leads_to(states: Array, length: int, fewest_edges: int, most_edges: int) -> Array:
         """Whether an ear with this many nodes and edges can give a b that is among `states`."""
-        below = np.concatenate([[0], np.cumsum(states)])
-        low = (b + length * lightest - 2 * most_edges).clip(0, len(b))
-        high = (b + length * heaviest - 2 * fewest_edges + 1).clip(0, len(b))
-        return np.asarray(below[high] > below[low])
+        found = np.flatnonzero(states)
+        low = found.searchsorted(b + (length * lightest - 2 * most_edges))
+        high = found.searchsorted(b + (length * heaviest - 2 * fewest_edges), "right")
+        return np.asarray(high > low)
 
-    for a in range(A - 1, g - 1, -1):
+    for a in range(max(largest_d1, default=0) - 1, g - 1, -1):
         most_touches = heaviest if g < 3 else min(heaviest, a, 2 * (a - 1) // (g - 2))
         for touches in range(most_touches, min(g, 2) - 1, -1):
             possible = completes(a, 1, touches)

@@ -10,8 +10,8 @@ from mdcodes.formats.options import Options
 
 
 def read(numbers: Numbers, options: Options) -> Code:
-    m, n = len(numbers), int(numbers.lengths[0])
-    table = numbers.rectangle(0, m, n)
+    table = numbers.table()
+    m, n = table.shape
     lists.check_header(numbers, m, n, int(np.count_nonzero(table)))
     at = np.flatnonzero(table)
     values = entries(numbers, at, options, ", or the circulant size of a base table with --z")

@@ -16,7 +16,7 @@ NAME, VERSION = "mdcodes", 1
 
 def read(text: str, options: Options) -> Code:
     try:
-        record = json.loads(text)
+        record = json.loads(text, parse_float=_whole_if_it_is)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}: not valid JSON: {error.msg}") from None
     except (ValueError, RecursionError):
@@ -39,6 +39,10 @@ def read(text: str, options: Options) -> Code:
         raise InputError(f'"structure" must have the keys {", ".join(asdict(Structure()))}')
     columns, gf = np.repeat(np.arange(n), weights), options.field(q, polynomial)
     return Code(m, n, rows, columns, values, gf, Structure(**stated), punctured)
+
+
+def _whole_if_it_is(text: str) -> float:
+    return int(value) if (value := float(text)).is_integer() else value
 
 
 def _integers(record: dict[str, Any], key: str) -> Array:

@@ -30,6 +30,7 @@ class Numbers:
     start: Array
     lines: Array
     sums: Array
+    titles: dict[int, int]
 
     @cached_property
     def lengths(self) -> Array:
@@ -71,10 +72,18 @@ class Numbers:
             rows, width
         )
 
+    def table(self) -> Array:
+        """All rows, of a format with no header that could show that one is missing."""
+        width = int(self.lengths[0])
+        if width > 1 and (line := self.titles.get(width - 1) or self.titles.get(width)):
+            raise InputError(f"line {line} is a row with a damaged cell, or a title that needs a #")
+        return self.rectangle(0, len(self), width)
+
 
 def read_numbers(text: str) -> Numbers:
     values, start, lines, sums = array("q"), array("q", [0]), array("q"), array("q")
-    rows = rows_of(text)
+    titles: dict[int, int] = {}
+    rows = rows_of(text, titles)
     head = list(islice(rows, 8))
     bare = all(_BARE_DIGITS.fullmatch(cells) for _, cells in head)
     for source in (head, rows):
@@ -88,7 +97,7 @@ def read_numbers(text: str) -> Numbers:
     if not lines:
         raise InputError("holds no matrix: no line of numbers was found")
     arrays = [np.frombuffer(each, np.int64) for each in (values, start, lines)]
-    return Numbers(arrays[0], arrays[1], arrays[2], np.array(sums, np.int64).reshape(-1, 2))
+    return Numbers(arrays[0], arrays[1], arrays[2], np.array(sums, int).reshape(-1, 2), titles)
 
 
 def _split(cells: str, bare: bool) -> Iterable[list[str]]:

@@ -42,8 +42,7 @@ def read_qc(numbers: Numbers, options: Options) -> Code:
 
 
 def read_base_table(numbers: Numbers, options: Options) -> Code:
-    shape = len(numbers), int(numbers.lengths[0])
-    numbers.rectangle(0, *shape)
+    shape = numbers.table().shape
     if not options.format and np.isin(numbers.values, (0, 1)).all():
         warn(
             "--z was given, so 0 and 1 were read as circulant powers; --format dense overrides that"

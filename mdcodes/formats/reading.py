@@ -81,7 +81,7 @@ def parse(data: bytes, options: Options) -> Code:
 
 
 def _text_format(head: str) -> str | None:
-    if re.match(r'\s*\{\s*["}]', head):
+    if re.search(r'^[ \t]*\{\s*["}]', head, re.MULTILINE):
         return "json"
     if matrix_market.BANNER.search(head):
         return "mtx"

@@ -20,7 +20,8 @@ _MATLAB_COLUMNS = re.compile(r"\s*Columns? (\d+)( (through|and) \d+)?:?\s*")
 _DECIMAL_COMMAS = re.compile(r"([\s;]*+-?\d++(,0++([eE][+-]?\d+)?)?(?![^\s;]))+[\s;]*")
 
 
-def rows_of(text: str) -> Iterator[Row]:
+def rows_of(text: str, titles: dict[int, int]) -> Iterator[Row]:
+    """`titles` receives the line of each title, under the count of the numbers in it."""
     lines: Iterator[Row] = (
         (number, line) for number, line in _without_comments(text) if line.strip()
     )
@@ -35,7 +36,9 @@ def rows_of(text: str) -> Iterator[Row]:
             indent = 0
             yield from _literal(number, line[opening.end() :], lines)
         elif _is_prose(line, first=indent is None):
-            if indent is not None and re.search(r"\w", line):
+            if indent is None:
+                titles[sum(_numeric_cells(line))] = number
+            elif re.search(r"\w", line):
                 warn(f"line {number} is text among the numbers, and was read as a comment")
         else:
             indent = _check_empty_cells(number, line, indent)
@@ -47,15 +50,18 @@ def _without_comments(text: str) -> Iterator[Row]:
         yield number, line if _PLAIN.fullmatch(line) else _COMMENT.sub("", line)
 
 
+def _numeric_cells(line: str) -> list[bool]:
+    return [bool(_NUMBER.fullmatch(c)) for c in re.findall(r"[^\s,;\"']+", line[:1_000_000])]
+
+
 def _is_prose(line: str, first: bool) -> bool:
     """A title may hold numbers, but a damaged row must not pass for one."""
-    cells = re.findall(r"[^\s,;\"']+", line[:10_000])
-    numbers = [bool(_NUMBER.fullmatch(cell)) for cell in cells]
+    numbers = _numeric_cells(line)
     if not any(numbers):
         worded = _WORD.search(line[:10_000]) is not None
         return worded or not re.search(r"\d", line) or (first and not re.match(r"\W*\d", line))
     titled = first and _WORD.search(line[:10_000]) is not None
-    return titled and (not numbers[0] or 2 * sum(numbers) <= len(cells))
+    return titled and (not numbers[0] or 2 * sum(numbers) <= len(numbers))
 
 
 def _check_empty_cells(number: int, line: str, indent: int | None) -> int:

@@ -47,7 +47,7 @@ class Depth:
 
 
 QUICK = Depth(lowest_uber=1e-7, max_frames=200_000, effort=0.2, awgn_frames=0)
-FULL = Depth(lowest_uber=1e-9, max_frames=6_000_000, effort=1, awgn_frames=2_000_000)
+FULL = Depth(lowest_uber=1e-9, max_frames=4_000_000, effort=1, awgn_frames=2_000_000)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import csv
 import io
 import os
 import re
+import unicodedata
 import zlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -142,8 +143,10 @@ def _setting(row: dict[str, str]) -> Setting:
         raise ValueError
     rber = as_real(row["rber"]) if row["unit"] == "pe_cycles" else None
     n, q, iterations = (as_whole(row[name]) for name in ("n", "q", "iterations"))
-    names = row["key"], row["curve"], row["label"].removeprefix("'"), row["unit"]
-    return Setting(*names, as_real(row["x"]), rber, n, q, iterations)
+    label = unicodedata.normalize("NFC", row["label"].removeprefix("'"))
+    names = row["key"], row["curve"], label, row["unit"]
+    grouped = rber is not None and re.fullmatch(r"[1-9]\d{0,2}[ ,.']\d{3}", row["x"])
+    return Setting(*names, (as_whole if grouped else as_real)(row["x"]), rber, n, q, iterations)
 
 
 def _profile(text: str) -> Counter[Stuck]:

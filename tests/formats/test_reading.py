@@ -171,6 +171,7 @@ def test_puncturing_sums_and_polynomials(read):
         ("2 2 3\n0 -1\n", "ends after line 2"),
         ("2 1 3\n1&4 -1\n", "line 2: mod 3"),
         ("1 0 1\n1 0\n0 1 1", "line 2: the row has 2 entries"),
+        ("#DIV/0!,0,1\n1,0,1", "line 1 is a row with a damaged cell"),
         ("1 x 1\n1 0 1", "line 1: 'x' is not a number"),
         ("1 0 1\nnan 0 1", "line 2: 'nan'"),
         ("1 0.5\n1 0", "line 1: '0.5' is not a whole number"),

@@ -1,0 +1,98 @@
+"""Speed of the simulator, with channel and decisions, and its agreement with the reference."""
+
+import time
+from functools import partial
+
+import numpy as np
+import scipy.sparse
+
+import mdcodes as mc
+from benchmarks.timing import best_times
+from mdcodes.channels.base import Channel
+from mdcodes.channels.noise import draw_frame
+from mdcodes.decoding.reference import reference_decode
+from mdcodes.simulation.batch import run_batch
+from mdcodes.simulation.runner import make_experiment
+
+ITERATIONS = 50
+
+
+def frames_of(code: mc.Code, channel: Channel, numbers: list[int]) -> list[np.ndarray]:
+    source = make_experiment(code, channel, ITERATIONS, 0).source()
+    return [draw_frame(source, (0,) * code.gf.p, number, code.n) for number in numbers]
+
+
+def compare_speed(name: str, code: mc.Code, channel: Channel) -> None:
+    run = partial(mc.simulate, code, channel, max_frames=20_000, max_errors=10**9, workers=1)
+    frames = frames_of(code, channel, list(range(40)))
+    work = {"ours": (run, run().tally.total_iterations)}
+
+    def reference() -> int:
+        return sum(reference_decode(code, frame, ITERATIONS)[1] for frame in frames)
+
+    work["the reference decoder"] = reference, reference()
+    if code.q == 2 and (rival := ldpc_product_sum(code, frames)):
+        work["product_sum of ldpc"] = rival, rival()
+    seconds = best_times(*(job for job, _ in work.values()))
+    ours, *others = (
+        t / n / code.edges * 1e9 for t, (_, n) in zip(seconds, work.values(), strict=True)
+    )
+    print(
+        f"{name}: {ours:.2f} ns per edge and iteration, {20_000 / seconds[0]:.0f} frames a second"
+    )
+    for rival_name, theirs in zip(list(work)[1:], others, strict=True):
+        print(f"  {theirs / ours:.0f} times as fast as {rival_name} ({theirs:.1f} ns)")
+    wall = best_times(run, partial(run, workers=2), clock=time.perf_counter)
+    print(f"  two cores are {wall[0] / wall[1]:.2f} times as fast as one")
+
+
+def ldpc_product_sum(code: mc.Code, frames: list[np.ndarray]) -> "partial[int] | None":
+    try:
+        from ldpc import BpDecoder
+    except ImportError:
+        print("(pip install ldpc to compare with it)")
+        return None
+    H, cases = scipy.sparse.csr_matrix(code.to_scipy()), []
+    for frame in frames:  # a decoder for each frame, so that setting the priors is not timed
+        flips = (frame.min(axis=1) / frame.sum(axis=1)).astype(float)
+        options = {"max_iter": ITERATIONS, "bp_method": "product_sum", "schedule": "parallel"}
+        cases.append(
+            (BpDecoder(H, error_channel=flips, **options), code.syndrome(frame.argmax(axis=1)))
+        )
+
+    def decode_all(cases: list[tuple[BpDecoder, np.ndarray]]) -> int:
+        for decoder, syndrome in cases:
+            decoder.decode(syndrome)
+        return sum(decoder.iter for decoder, _ in cases)
+
+    return partial(decode_all, cases)
+
+
+def compare_outcomes(name: str, code: mc.Code, channel: Channel, frames: int) -> None:
+    """On the first 300 frames, and on every frame that took the vector decoder 20 iterations."""
+    batch = run_batch(make_experiment(code, channel, ITERATIONS, 0), 0, frames)
+    print(f"{name}: {len(batch.failed)} of {frames} frames fail")
+    for kind, numbers in (
+        ("first", np.arange(300)),
+        ("hard", np.flatnonzero(batch.iterations >= 20)),
+    ):
+        plain = [
+            reference_decode(code, f, ITERATIONS) for f in frames_of(code, channel, list(numbers))
+        ]
+        theirs, ours = np.array([word.any() for word, _ in plain]), np.isin(numbers, batch.failed)
+        same_count = (batch.iterations[numbers] == [spent for _, spent in plain]).sum()
+        print(
+            f"  {len(numbers)} {kind} frames: {(theirs & ours).sum()} fail in both,"
+            f" {(ours & ~theirs).sum()} only in ours,"
+            f" {(theirs & ~ours).sum()} only in the reference;"
+            f" {same_count} take the same iterations"
+        )
+
+
+def main() -> None:
+    od1, od2 = mc.od1(), mc.od2()
+    compare_speed("OD 1, GF(4), 25000 P/E", od1, mc.NLM(25_000))
+    compare_speed("OD 2, GF(2), 4.0 dB", od2, mc.AWGN(4.0))
+    compare_outcomes("OD 1, 25000 P/E", od1, mc.NLM(25_000), 3000)
+    compare_outcomes("OD 1, 18000 P/E", od1, mc.NLM(18_000), 400_000)
+    compare_outcomes("OD 2, 4.4 dB", od2, mc.AWGN(4.4), 300_000)

@@ -1,0 +1,24 @@
+"""Time of the catalogue and of savings."""
+
+import subprocess
+import sys
+import time
+from functools import partial
+
+import mdtheory as mt
+from benchmarks.timing import best_times
+
+
+def main() -> None:
+    command = [sys.executable, "-m", "mdcodes", "savings", "--uas", "4,2", "--gamma", "3"]
+    run = partial(subprocess.run, command, check=True, capture_output=True)
+    print(f"savings for (4, 2), whole command: {best_times(run, clock=time.perf_counter)[0]:.2f} s")
+    for gamma, top in ((3, 12), (4, 9), (5, 7)):
+        began = time.process_time()
+        total = sum(len(mt.catalog(gamma, a)) for a in range(1, top + 1))
+        print(f"catalogue, γ = {gamma}, a ≤ {top}: {total} in {time.process_time() - began:.1f} s")
+    for M in (3, 5, 7):
+        jobs = (partial(mt.savings, uas, M) for uas in mt.catalog(4, 8, 2))
+        print(
+            f"(8, 2), γ = 4, M = {M}: slowest of 28, {max(best_times(*jobs, repeats=1)):.2f} s"
+        )
