@@ -26,6 +26,4 @@ def main() -> None:
         short, long = best_times(*(partial(mc.load, path) for path in paths.values()), repeats=2)
         small, large = map(peak_bytes, paths.values())
     print(f"An alist of 10^6 columns: {long:.1f} s and {large / 2**20:.0f} MiB")
-    print(
-        f"  {long / short:.1f} times the time of 10^5, and {large / small:.1f} times the memory"
-    )
+    print(f"  {long / short:.1f} times the time of 10^5, and {large / small:.1f} times the memory")

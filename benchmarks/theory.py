@@ -19,6 +19,4 @@ def main() -> None:
         print(f"catalogue, γ = {gamma}, a ≤ {top}: {total} in {time.process_time() - began:.1f} s")
     for M in (3, 5, 7):
         jobs = (partial(mt.savings, uas, M) for uas in mt.catalog(4, 8, 2))
-        print(
-            f"(8, 2), γ = 4, M = {M}: slowest of 28, {max(best_times(*jobs, repeats=1)):.2f} s"
-        )
+        print(f"(8, 2), γ = 4, M = {M}: slowest of 28, {max(best_times(*jobs, repeats=1)):.2f} s")

@@ -21,7 +21,9 @@ def test_links_lead_somewhere():
 
 def test_the_map_of_the_paper_names_real_functions_and_tests():
     files = [*ROOT.glob("tests/**/*.py"), *ROOT.glob("proofs/*.py")]
-    tests = {name for file in files for name in re.findall(r"def (test_\w+)", file.read_text("utf-8"))}
+    tests = {
+        name for file in files for name in re.findall(r"def (test_\w+)", file.read_text("utf-8"))
+    }
     table = (ROOT / "docs/paper-map.md").read_text("utf-8").partition("|---")[2]
     for name in re.findall(r"`([\w.]+)`", table):
         module, _, function = name.rpartition(".")

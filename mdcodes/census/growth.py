@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdcodes.census.bits import lowest_bit
+from mdcodes.bits import lowest_bit
 from mdcodes.census.distances import Distances, make_distances, may_reach, measure
 from mdcodes.census.plan import LOOPS, Plan, floor_after
 from mdcodes.census.shape import Shape, connect, isolate, make_shape

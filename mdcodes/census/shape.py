@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdcodes.census.bits import lowest_bit, ones
+from mdcodes.bits import lowest_bit, ones
 from mdcodes.census.symmetry import Terrain
 from mdcodes.common import Array
 from mdcodes.jit import inlined, kernel

@@ -16,13 +16,14 @@ from mdcodes.common import Array, Bits
 from mdcodes.jit import compiled, inlined, kernel
 
 MAX_BIT_LLR = f32(69)
+_BOUNDS_AT_ONCE = 16
 
 
 class Law(NamedTuple):
     """A channel as the kernels see it: Gaussian if it has no `shifted` table, else discrete.
 
     A discrete outcome is a pair of cell value and output. ``shifted[outcome, x]`` is the
-    likelihood of the value plus x, and `bounds` divides 2^32 among the outcomes.
+    likelihood of the value plus x, and a random word's outcome is the number of `bounds` below it.
     """
 
     sigma: float
@@ -40,6 +41,7 @@ def discrete_law(transitions: Array) -> Law:
     shifted = transitions[values[:, None] ^ values].transpose(0, 2, 1).reshape(-1, len(values))
     shifted = shifted[np.rint(shifted[:, 0] / len(values) * 2**32) > 0]
     bounds = np.rint(np.cumsum(shifted[:, 0])[:-1] / len(values) * 2**32).clip(max=2**32 - 1)
+    bounds = np.pad(bounds - 1, (0, -len(bounds) % _BOUNDS_AT_ONCE), constant_values=2**32 - 1)
     scaled = np.maximum(shifted / shifted.max(axis=1, keepdims=True), np.exp(-MAX_BIT_LLR))
     return Law(0.0, bounds.astype(np.uint32), np.ascontiguousarray(scaled, f32))
 
@@ -80,9 +82,12 @@ def draw(source: Source, bits: Bits, frame: int, likelihoods: Array) -> None:
 def _draw_outcomes(words: Array, bounds: Array, outcomes: Array) -> None:
     for i in range(len(words)):
         outcomes[i] = 0
-    for bound in bounds:
+    for first in range(0, len(bounds), _BOUNDS_AT_ONCE):
         for i in range(len(words)):
-            outcomes[i] += words[i] >= bound
+            passed = outcomes[i]
+            for k in range(_BOUNDS_AT_ONCE):
+                passed = np.uint32(passed + (words[i] > bounds[np.uint64(first + k)]))
+            outcomes[i] = passed
 
 
 @inlined
@@ -92,7 +97,7 @@ def _from_normals(source: Source, p: int, likelihoods: Array) -> None:
     mean, deviation = f32(min(2 / sigma**2, 1e30)), f32(min(2 / sigma, 1e15))
     for i in range(len(ratios)):
         ratios[i] = exp(-min(max(mean + deviation * ratios[i], -MAX_BIT_LLR), MAX_BIT_LLR))
-    if p == 1 and len(sent) == len(likelihoods):
+    if p == 1 and len(sent) and sent[-1] == len(sent) - 1:
         for i in range(len(sent)):
             likelihoods[i] = ratios[i]
     elif p == 1:

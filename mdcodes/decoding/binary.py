@@ -5,8 +5,10 @@ The single Walsh coefficient of a ratio r is t = (1 − r) / (1 + r), and r = (1
 
 from mdcodes.decoding.lanes import (
     Lanes,
+    Pointer,
     at_least,
     larger,
+    local_vectors,
     magnitude,
     smaller,
     splat,
@@ -24,13 +26,13 @@ def binary_pass(decoder: Decoder) -> None:
     for column in range(len(decoder.decisions)):
         first = decoder.column_start[column]
         degree = decoder.column_start[column + 1] - first
-        # A constant degree lets LLVM unroll the loops over the edges.
+        # A constant degree lets LLVM unroll the loops and keep the answers in registers.
         if degree == 3:
-            _update(decoder, column, first, 3, priors[column])
+            _update(decoder, column, first, 3, priors[column], local_vectors((), 4))
         elif degree == 4:
-            _update(decoder, column, first, 4, priors[column])
+            _update(decoder, column, first, 4, priors[column], local_vectors((), 4))
         else:
-            _update(decoder, column, first, degree, priors[column])
+            _update(decoder, column, first, degree, priors[column], vectors(decoder.scratch))
 
 
 @inlined
@@ -39,9 +41,10 @@ def _within(ratio: Lanes, least: float) -> Lanes:
 
 
 @inlined
-def _update(decoder: Decoder, column: int, first: int, degree: int, belief: Lanes) -> None:
+def _update(
+    decoder: Decoder, column: int, first: int, degree: int, belief: Lanes, heard: Pointer
+) -> None:
     messages, products = vectors(decoder.messages), vectors(decoder.products)
-    heard = vectors(decoder.scratch)
     for k in range(degree):
         own, product = messages[first + k], products[2 * decoder.slots[first + k]]
         # Rounding can push |product| past |own|, which flips the sign.
@@ -54,4 +57,6 @@ def _update(decoder: Decoder, column: int, first: int, degree: int, belief: Lane
         own = (heard[k] - belief) / (heard[k] + belief) + splat(NEVER_ZERO)
         messages[first + k] = own
         products[2 * check + 1] = products[2 * check + 1] * own
-        decoder.syndrome[check] ^= ones
+    if ones:
+        for k in range(degree):
+            decoder.syndrome[decoder.slots[first + k]] ^= ones

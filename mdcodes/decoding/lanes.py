@@ -144,7 +144,7 @@ def _vectors(_: Any, array: Any) -> Any:
 
 
 def _local_vectors(_: Any, bits: Any, count: Any) -> Any:
-    """Stack room for a constant `count` times q vectors. LLVM keeps a few in registers."""
+    """Stack room for a constant `count` times 2^len(bits) vectors. A few stay in registers."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return cgutils.alloca_once(builder, _FLOATS, size=count.literal_value << len(bits))

@@ -45,8 +45,11 @@ def _update(
     for x in range(q):
         belief[x] = priors[column * q + x]
     _listen(decoder, bits, first, degree, belief, scratch)
-    _decide(decoder, bits, column, belief)
+    non_zero = _decide(decoder, bits, column, belief)
     _speak(decoder, bits, first, degree, scratch)
+    # In a simulation most decisions are 0 in every lane, and stores are what limits the speed.
+    if non_zero:
+        _add_to_syndrome(decoder, bits, column, first, degree)
 
 
 @inlined
@@ -92,22 +95,34 @@ def _listen(
 
 
 @inlined
-def _decide(decoder: Decoder, bits: Bits, column: int, belief: Pointer) -> None:
-    """Take the likeliest symbol, the highest in a tie, and find its parity for each coefficient."""
+def _decide(decoder: Decoder, bits: Bits, column: int, belief: Pointer) -> int:
+    """Take the likeliest symbol, the highest in a tie. Return the lanes where it is not 0."""
     top, symbol = belief[0], splat(0)
     for x in range(1, 1 << len(bits)):
         symbol = select(at_least(belief[x], top), splat(x), symbol)
         top = larger(belief[x], top)
+    non_zero = 0
     for bit in range(len(bits)):
-        ones = has_bit(symbol, bit)
-        decoder.decisions[column, bit] = ones
+        decoder.decisions[column, bit] = ones = has_bit(symbol, bit)
+        non_zero |= ones
+    return non_zero
+
+
+@inlined
+def _add_to_syndrome(decoder: Decoder, bits: Bits, column: int, first: int, degree: int) -> None:
+    """Each coefficient of a check collects the parity of the decision's bits that it covers."""
+    q, parities = 1 << len(bits), decoder.parities
+    for bit in range(len(bits)):
         for a in range(1 << bit):
-            decoder.parities[(1 << bit) + a] = decoder.parities[a] ^ ones
+            parities[(1 << bit) + a] = parities[a] ^ decoder.decisions[column, bit]
+    for k in range(degree):
+        for a in range(q - 1):
+            decoder.syndrome[decoder.slots[(first + k) * (q - 1) + a]] ^= parities[a + 1]
 
 
 @inlined
 def _speak(decoder: Decoder, bits: Bits, first: int, degree: int, scratch: Pointer) -> None:
-    """Send each check the decision, and the product of the prior and all the other answers."""
+    """Send each check the product of the prior and all the other answers."""
     q = 1 << len(bits)
     messages, products = vectors(decoder.messages), vectors(decoder.products)
     after, message = local_vectors(bits, 1), local_vectors(bits, 1)
@@ -127,4 +142,3 @@ def _speak(decoder: Decoder, bits: Bits, first: int, degree: int, scratch: Point
             own, slot = message[a + 1] * scale + splat(NEVER_ZERO), decoder.slots[at]
             messages[at] = own
             products[2 * slot + 1] = products[2 * slot + 1] * own
-            decoder.syndrome[slot] ^= decoder.parities[a + 1]

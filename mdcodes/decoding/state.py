@@ -24,6 +24,7 @@ SATURATION = 2.0**-25
 NEVER_ZERO = 2.0**-60
 
 IDLE = -1
+CHUNK = 8  # priors are loaded this many vectors at a time
 
 
 class Decoder(NamedTuple):
@@ -56,13 +57,14 @@ def make_decoder(code: Code, max_iterations: int) -> Decoder:
     check_decoder(code, max_iterations)
     q = code.q
     width = 1 if q == 2 else q  # a binary prior is one likelihood ratio
+    padded = -(-code.n * width // CHUNK) * CHUNK
     slots = code.rows[:, None] * (q - 1) + _walsh_order(code.gf)[code.values]
     return Decoder(
         max_iterations=int(max_iterations),
         column_start=code.graph.column_start.astype(np.uint32),
         slots=slots.astype(np.uint32).ravel(),
-        incoming=np.ones((LANES, code.n * width), np.float32),
-        priors=aligned(code.n * width, 1),
+        incoming=np.ones((LANES, padded), np.float32),
+        priors=aligned(padded, 1),
         messages=aligned(code.edges * (q - 1), 1),
         products=aligned(2 * code.m * (q - 1), 1),
         scratch=aligned(2 * q * int(code.column_weights.max()), 1),

@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mdcodes.bits import lowest_bit
 from mdcodes.codes.code import Code
 from mdcodes.common import Array, Bits
 from mdcodes.decoding.binary import SUREST_BELIEF, binary_pass
-from mdcodes.decoding.lanes import LANES, select, splat, vectors
+from mdcodes.decoding.lanes import LANES, local_vectors, select, splat, vectors
 from mdcodes.decoding.qary import qary_pass
-from mdcodes.decoding.state import IDLE, Decoder, make_decoder
+from mdcodes.decoding.state import CHUNK, IDLE, Decoder, make_decoder
 from mdcodes.jit import inlined, kernel
 from mdtheory.errors import InputError
-
-_BLOCK = 256
 
 
 @inlined
@@ -26,14 +25,19 @@ def start(decoder: Decoder, lane: int, frame: int) -> None:
 
 @inlined
 def _load_priors(decoder: Decoder, lanes: int) -> None:
-    """Copy `incoming` into these lanes, a block at a time so that each is fetched only once."""
-    priors, size = vectors(decoder.priors), decoder.incoming.shape[1]
-    for block in range(0, size, _BLOCK):
-        for lane in range(LANES):
-            if lanes >> lane & 1:
-                new = decoder.incoming[lane, block : block + _BLOCK]
-                for at in range(len(new)):
-                    priors[block + at] = select(1 << lane, splat(new[at]), priors[block + at])
+    """Copy `incoming` into these lanes, with one store for each vector however many they are."""
+    priors, held = vectors(decoder.priors), local_vectors((), CHUNK)
+    for first in range(0, decoder.incoming.shape[1] if lanes else 0, CHUNK):
+        for at in range(CHUNK):
+            held[at] = priors[first + at]
+        rest = lanes
+        while rest:
+            new = decoder.incoming[np.uint64(lowest_bit(rest))]
+            for at in range(CHUNK):
+                held[at] = select(rest & -rest, splat(new[np.uint64(first + at)]), held[at])
+            rest &= rest - 1
+        for at in range(CHUNK):
+            priors[first + at] = held[at]
 
 
 @kernel
@@ -116,7 +120,9 @@ def decode(
         floored = np.maximum(table, SUREST_BELIEF)
         table = floored[..., 1] / floored[..., 0]
     decoder = make_decoder(code, iterations)
-    frames = np.ascontiguousarray(table, np.float32).reshape(-1, decoder.incoming.shape[1])
+    frames = np.ascontiguousarray(table, np.float32).reshape(
+        -1, code.n * (1 if code.q == 2 else code.q)
+    )
     words = np.zeros((len(frames), code.n), np.uint8)
     converged, spent = np.zeros(len(frames), bool), np.zeros(len(frames), np.int64)
     _decode_all(decoder, (0,) * code.gf.p, frames, words, converged, spent)

@@ -69,7 +69,7 @@ def plain_algorithm_1(od, M, target):
 
 @pytest.mark.parametrize(
     ("od", "M", "target"),
-    [(mc.array_code(3, 5), 3, (4, 2)), (mc.sc_code(3, 7, 7, 1, 3), 5, (3, 3))],
+    [(mc.array_code(3, 5), 3, (4, 2)), (mc.sc_code(3, 11, 11, 1, 2), 5, (3, 3))],
 )
 def test_algorithm_1_is_the_plain_algorithm(od, M, target):
     result = mc.design(od, M, [target], method="paper")
