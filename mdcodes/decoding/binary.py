@@ -50,13 +50,9 @@ def _update(
         # Rounding can push |product| past |own|, which flips the sign.
         heard[k] = _within(magnitude((own - product) / (own + product)), SATURATION)
         belief = _within(belief * heard[k], SUREST_BELIEF)
-    ones = at_least(belief, splat(1))
-    decoder.decisions[column, 0] = ones
+    decoder.decisions[column, 0] = at_least(belief, splat(1))
     for k in range(degree):
         check = decoder.slots[first + k]
         own = (heard[k] - belief) / (heard[k] + belief) + splat(NEVER_ZERO)
         messages[first + k] = own
         products[2 * check + 1] = products[2 * check + 1] * own
-    if ones:
-        for k in range(degree):
-            decoder.syndrome[decoder.slots[first + k]] ^= ones

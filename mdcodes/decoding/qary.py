@@ -45,11 +45,8 @@ def _update(
     for x in range(q):
         belief[x] = priors[column * q + x]
     _listen(decoder, bits, first, degree, belief, scratch)
-    non_zero = _decide(decoder, bits, column, belief)
+    _decide(decoder, bits, column, belief)
     _speak(decoder, bits, first, degree, scratch)
-    # In a simulation most decisions are 0 in every lane, and stores are what limits the speed.
-    if non_zero:
-        _add_to_syndrome(decoder, bits, column, first, degree)
 
 
 @inlined
@@ -95,29 +92,14 @@ def _listen(
 
 
 @inlined
-def _decide(decoder: Decoder, bits: Bits, column: int, belief: Pointer) -> int:
-    """Take the likeliest symbol, the highest in a tie. Return the lanes where it is not 0."""
+def _decide(decoder: Decoder, bits: Bits, column: int, belief: Pointer) -> None:
+    """Take the likeliest symbol, the highest in a tie."""
     top, symbol = belief[0], splat(0)
     for x in range(1, 1 << len(bits)):
         symbol = select(at_least(belief[x], top), splat(x), symbol)
         top = larger(belief[x], top)
-    non_zero = 0
     for bit in range(len(bits)):
-        decoder.decisions[column, bit] = ones = has_bit(symbol, bit)
-        non_zero |= ones
-    return non_zero
-
-
-@inlined
-def _add_to_syndrome(decoder: Decoder, bits: Bits, column: int, first: int, degree: int) -> None:
-    """Each coefficient of a check collects the parity of the decision's bits that it covers."""
-    q, parities = 1 << len(bits), decoder.parities
-    for bit in range(len(bits)):
-        for a in range(1 << bit):
-            parities[(1 << bit) + a] = parities[a] ^ decoder.decisions[column, bit]
-    for k in range(degree):
-        for a in range(q - 1):
-            decoder.syndrome[decoder.slots[(first + k) * (q - 1) + a]] ^= parities[a + 1]
+        decoder.decisions[column, bit] = has_bit(symbol, bit)
 
 
 @inlined

@@ -37,7 +37,8 @@ class Decoder(NamedTuple):
     products: Array  # for each check and coefficient: of the last pass, then of this one
     scratch: Array
     decisions: Array  # [column, bit]: a mask of lanes
-    parities: Array  # of the latest decision, for each coefficient: a mask of lanes
+    non_zero: Array  # the columns whose decision is not 0 in some lane
+    parities: Array  # of one decision, for each coefficient: a mask of lanes
     syndrome: Array  # for each check and coefficient: a mask of lanes
     frame: Array  # [lane]: the number of its frame, or IDLE
     iterations: Array  # [lane]: -1 until the first pass, which only sends the priors
@@ -69,6 +70,7 @@ def make_decoder(code: Code, max_iterations: int) -> Decoder:
         products=aligned(2 * code.m * (q - 1), 1),
         scratch=aligned(2 * q * int(code.column_weights.max()), 1),
         decisions=np.zeros((code.n, code.gf.p), np.uint16),
+        non_zero=np.zeros(code.n, np.uint32),
         parities=np.zeros(q, np.uint16),
         syndrome=np.zeros(code.m * (q - 1), np.uint16),
         frame=np.full(LANES, IDLE),

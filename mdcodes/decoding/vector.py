@@ -40,6 +40,35 @@ def _load_priors(decoder: Decoder, lanes: int) -> None:
             priors[first + at] = held[at]
 
 
+@inlined
+def _find_syndrome(decoder: Decoder, bits: Bits) -> int:
+    """Give each coefficient of a check the parity of the bits it covers. Return the failing lanes.
+
+    Stores limit the speed, and in a simulation most decisions are 0 in every lane. So the other
+    columns are listed first, without a branch.
+    """
+    q, count, parities = 1 << len(bits), 0, decoder.parities
+    for column in range(len(decoder.decisions)):
+        lanes = 0
+        for bit in range(len(bits)):
+            lanes |= decoder.decisions[column, bit]
+        decoder.non_zero[np.uint64(count)] = column
+        count += lanes != 0
+    for slot in range(len(decoder.syndrome)):
+        decoder.syndrome[slot] = 0
+    for column in decoder.non_zero[:count]:
+        for bit in range(len(bits)):
+            for a in range(1 << bit):
+                parities[(1 << bit) + a] = parities[a] ^ decoder.decisions[column, bit]
+        for edge in range(decoder.column_start[column], decoder.column_start[column + 1]):
+            for a in range(q - 1):
+                decoder.syndrome[decoder.slots[np.uint64(edge * (q - 1) + a)]] ^= parities[a + 1]
+    failing = 0
+    for slot in range(len(decoder.syndrome)):
+        failing |= decoder.syndrome[slot]
+    return failing
+
+
 @kernel
 def iterate(decoder: Decoder, bits: Bits) -> tuple[int, int]:
     """Make one pass. Return the masks of the lanes that have finished, and that fail a check."""
@@ -52,17 +81,13 @@ def iterate(decoder: Decoder, bits: Bits) -> tuple[int, int]:
     for slot in range(0, len(decoder.products) // LANES, 2):
         products[slot] = select(fresh, splat(0), products[slot + 1])
         products[slot + 1] = splat(1)
-    for slot in range(len(decoder.syndrome)):
-        decoder.syndrome[slot] = 0
 
     if len(bits) == 1:
         binary_pass(decoder)
     else:
         qary_pass(decoder, bits)
 
-    failing = finished = 0
-    for slot in range(len(decoder.syndrome)):
-        failing |= decoder.syndrome[slot]
+    failing, finished = _find_syndrome(decoder, bits), 0
     for lane in range(LANES):
         decoder.iterations[lane] += 1
         over = not failing >> lane & 1 or decoder.iterations[lane] >= decoder.max_iterations
