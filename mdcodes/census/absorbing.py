@@ -2,11 +2,13 @@
 
 import threading
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from mdcodes.census.growth import make_growth
 from mdcodes.census.plan import Plan, make_plan
 from mdcodes.census.pool import run_jobs, split
 from mdcodes.census.search import Task, search
-from mdcodes.census.symmetry import Symmetry
+from mdcodes.census.symmetry import Symmetry, Terrain
 from mdcodes.codes.girth import girth
 from mdcodes.common import Array, Progress, no_progress
 from mdtheory.errors import LimitError, whole
@@ -24,6 +26,7 @@ MAX_A = 32
 MAX_D1 = 1000
 MAX_COLUMN_WEIGHT = 128
 MAX_LISTED = 10_000_000
+DIAMONDS_FIRST_FROM_A = 9  # a smaller search gains too little
 
 UASClass = tuple[int, int]
 Kind = tuple[int, int, str]
@@ -46,6 +49,15 @@ class Found:
         """Each set with its share, in an order that does not depend on the threads."""
         sets, shares = np.concatenate(self.sets).tolist(), np.concatenate(self.shares).tolist()
         return sorted(zip(sets, shares, strict=True))
+
+
+class _Job(NamedTuple):
+    terrain: Terrain
+    plan: Plan
+    barred: Array
+    roots: Array
+    part: int
+    parts: int
 
 
 def listed_rows(found: dict[Kind, Found]) -> int:
@@ -71,17 +83,17 @@ def find_absorbing_sets(
     Sets are listed if `max_listed` is not 0. Passing either limit raises LimitError.
     """
     A = max((check_class(a, d1)[0] for a, d1 in classes), default=1)
-    terrain, jobs = symmetry.terrain, _jobs(symmetry, classes, A, girths)
-    heaviest = max((int(terrain.weight[~barred].max()) for _, barred, *_ in jobs), default=1)
+    terrain, jobs = symmetry.terrain, list(_jobs(symmetry, classes, A, girths))
+    heaviest = max((int(terrain.weight[~job.barred].max()) for job in jobs), default=1)
     mine = threading.local()
 
     def work(job: _Job, stop: Array) -> tuple[list[Array], list[int], Array, int]:
-        plan, barred, roots, part, parts = job
+        own_terrain, plan, barred, roots, part, parts = job
         if not hasattr(mine, "growth"):
             mine.growth = make_growth(terrain, A, heaviest)
         mine.growth.barred[:] = barred
         task = Task(roots, part, parts, stop, np.array([max_steps]), max_listed and max_listed + 1)
-        return *search(terrain, plan, mine.growth, task), max_steps - int(task.steps_left[0])
+        return *search(own_terrain, plan, mine.growth, task), max_steps - int(task.steps_left[0])
 
     found: dict[Kind, Found] = defaultdict(Found)
     rows = steps = 0
@@ -102,15 +114,11 @@ def find_absorbing_sets(
     return dict(sorted(found.items()))
 
 
-_Job = tuple[Plan, Array, Array, int, int]
-
-
 def _jobs(
     symmetry: Symmetry, classes: Collection[UASClass], A: int, girths: Iterable[int]
-) -> list[_Job]:
+) -> Iterator[_Job]:
     weight = symmetry.terrain.weight.astype(int)
     code_girth = girth(symmetry.code) or 2 * A + 2
-    jobs: list[_Job] = []
     for g in girths:
         if g > A or 2 < 2 * g < code_girth:
             continue
@@ -120,13 +128,31 @@ def _jobs(
         roots = symmetry.roots[(usable if g > 1 else usable & (weight == 1))[symmetry.roots]]
         if not len(roots):
             continue
-        heaviest = int(weight[usable].max())
-        whole("a column's weight, in a census,", heaviest, 1, MAX_COLUMN_WEIGHT)
-        plan = make_plan(classes, g, int(weight[usable].min()), heaviest)
-        if plan.wanted[:, g].any():
-            (batches, parts), barred = split(roots, symmetry.code.edges), ~usable
-            jobs += [(plan, barred, some, i, parts) for some in batches for i in range(parts)]
-    return jobs
+        heaviest = whole("a column's weight", weight[usable].max(), 1, MAX_COLUMN_WEIGHT)
+        terrain, barred, groups = symmetry.terrain, ~usable, {True: roots}
+        if g == heaviest == 3 and A >= DIAMONDS_FIRST_FROM_A:
+            terrain, early = _diamonds_first(symmetry)
+            groups = {True: roots[early[roots]], False: roots[~early[roots]]}
+        for diamonds, group in groups.items():
+            plan = make_plan(classes, g, int(weight[usable].min()), heaviest, diamonds)
+            if len(group) and plan.wanted[:, g].any():
+                batches, parts = split(group, symmetry.code.edges)
+                for some, part in product(batches, range(parts)):
+                    yield _Job(terrain, plan, barred, some, part, parts)
+
+
+def _diamonds_first(symmetry: Symmetry) -> tuple[Terrain, Array]:
+    """Put first the orbits that meet two triangles on one edge, and mark their columns.
+
+    A set whose root is in a later orbit then holds no such diamond, and has a tighter plan.
+    """
+    terrain, classes = symmetry.terrain, [(4, d1) for d1 in range(3)]
+    found = find_absorbing_sets(symmetry, classes, girths=[3], max_listed=MAX_LISTED, workers=1)
+    early = np.zeros(len(symmetry.roots), bool)
+    for sets in (sets for each in found.values() for sets in each.sets):
+        early[symmetry.orbit_of(sets)] = True
+    order = np.argsort(np.argsort(~early, kind="stable")).astype(np.uint32)
+    return terrain._replace(orbit=order[terrain.orbit]), early[terrain.orbit]
 
 
 @lru_cache(maxsize=2**16)

@@ -50,8 +50,13 @@ def most_edges(nodes: int, g: int) -> int:
     return edges
 
 
-def make_plan(classes: Collection[tuple[int, int]], g: int, lightest: int, heaviest: int) -> Plan:
-    """The plan for sets whose shortest cycle has g nodes, and whose columns have these weights."""
+def make_plan(
+    classes: Collection[tuple[int, int]], g: int, lightest: int, heaviest: int, diamonds: bool
+) -> Plan:
+    """The plan for sets whose shortest cycle has g nodes, and whose columns have these weights.
+
+    Without `diamonds`, no edge of a set lies on two triangles.
+    """
     A = max(a for a, _ in classes)
     b = np.arange(A * heaviest + 1)
     target = np.zeros((A + 1, len(b)), bool)
@@ -91,7 +96,7 @@ def make_plan(classes: Collection[tuple[int, int]], g: int, lightest: int, heavi
             worth = possible & leads_to(wanted[0, a + 1], 1, touches, touches)
             floors = slice(2 if touches == 2 else 1)
             fewest[floors, a, worth], longest[floors, a, worth] = touches, 1
-            if g == 3:
+            if g == 3 and (diamonds or touches == 2):
                 following = wanted[int(touches == 2), a + 1]
                 after_triangle[a] |= possible & leads_to(following, 1, touches, touches)
         for length in range(2, A - a + 1):

@@ -11,6 +11,8 @@ from mdcodes.census.symmetry import Terrain, translates
 from mdcodes.common import Array
 from mdcodes.jit import compiled, inlined, kernel
 
+_LAST_NODES = 3
+
 
 class Task(NamedTuple):
     """Search from `roots`, taking every `parts`-th first step from number `part`."""
@@ -97,7 +99,7 @@ def _next_set(
     terrain: Terrain, plan: Plan, growth: Growth, size: int, task: Task
 ) -> tuple[int, int]:
     """Carry on to the next wanted set, and return its size and ties. Size 0 ends this root."""
-    shape, g = growth.shape, plan.g
+    shape, g, A = growth.shape, plan.g, len(plan.target) - 1
     while size:
         if not growth.left[size] or task.stop[0] or task.steps_left[0] < 0:
             pop(terrain, growth, size)
@@ -114,8 +116,8 @@ def _next_set(
             continue
         begin_ears(terrain, plan, growth, size, growth.aims[size] >> 1)
         found = plan.target[size, growth.b[size]] and _is_absorbing(shape, size)
-        # The canonical test costs more than a last node or two, so it waits for them.
-        if found or (growth.left[size] and size + 2 < len(plan.target) - 1):
+        # The canonical test costs more than the last few nodes, so it waits for them.
+        if found or (growth.left[size] and size + _LAST_NODES < A):
             ties = canonical_ties(terrain, shape, size, g)
             if not ties or not translates(terrain, shape.nodes, size):
                 growth.left[size] = 0

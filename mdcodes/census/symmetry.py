@@ -49,6 +49,9 @@ class Symmetry:
         self.terrain = Terrain._make([*(array.astype(np.uint32) for array in arrays), L])
         self.roots = (L - 1) * self._width + np.arange(0, self._width, z)
 
+    def orbit_of(self, columns: Array) -> Array:
+        return columns % self._n % self._width // self.structure.z
+
     def in_code(self, found: Array) -> Array:
         """Rows of the terrain's columns, as the code's own columns in the earliest translate."""
         within = found % self._chain_n
