@@ -12,6 +12,7 @@ from .codes.construction import sc_code as sc_code
 from .codes.md import couple as couple
 from .codes.summary import describe as describe
 from .common import InputError as InputError
+from .common import InputWarning as InputWarning
 from .decoding.vector import decode as decode
 from .designs.averages import mean_instances as mean_instances
 from .designs.designer import design as design

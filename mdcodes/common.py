@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdtheory.errors import InputError as InputError
+from mdtheory.errors import InputWarning as InputWarning
 from mdtheory.errors import whole
 
 Array: TypeAlias = NDArray[Any]

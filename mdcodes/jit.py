@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,4 +21,8 @@ compiled = _compiler()
 kernel = _compiler(_nrt=False)
 
 # For the small steps of a kernel, so that their constant arguments unroll its loops.
-inlined = _compiler(_nrt=False, forceinline=True)
+# They get no wrapper for Python, which would take most of the compile time: there they run as is.
+inlined = cast(
+    Callable[[Function], Function],
+    register_jitable(_nrt=False, forceinline=True, error_model="numpy"),
+)

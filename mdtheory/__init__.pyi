@@ -11,6 +11,7 @@ from .cycles import tree_basis as tree_basis
 from .definition3 import is_non_regenerable as is_non_regenerable
 from .definition3 import is_stand_alone as is_stand_alone
 from .errors import InputError as InputError
+from .errors import InputWarning as InputWarning
 from .errors import LimitError as LimitError
 from .formulas import M as M
 from .relocation import arrangements as arrangements

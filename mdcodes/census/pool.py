@@ -46,4 +46,4 @@ def run_jobs(
         progress(step, 1.0)
     finally:
         stop[0] = True
-        pool.shutdown(cancel_futures=True)
+        pool.shutdown(wait=False, cancel_futures=True)  # a thread may be busy compiling

@@ -89,4 +89,6 @@ def main(arguments: list[str] | None = None) -> None:
         except SystemExit as stop:
             if stop.code == 130:
                 tell("interrupted: the work is incomplete")
+                sys.stderr.flush()
+                os._exit(130)  # everything is saved, so do not wait for the threads
             raise

@@ -168,10 +168,10 @@ def reproduce(
 
 
 def wear_at(curve: Sequence[Point], level: float, rate: str = "fer") -> float | None:
-    """The P/E cycles where the curve first falls to this UBER, by log-linear interpolation."""
+    """The P/E cycles at this UBER, on the log-linear line through the two points around it."""
     for worn, fresher in pairwise(sorted(curve, key=lambda point: -point.setting.x)):
         above, below = uber(getattr(worn, rate)), uber(getattr(fresher, rate))
-        if above >= level > below > 0:
+        if uber(worn.fer) >= level > uber(fresher.fer) and above > below > 0:
             share = math.log(above / level) / math.log(above / below)
             return worn.setting.x + share * (fresher.setting.x - worn.setting.x)
     return None

@@ -25,8 +25,9 @@ def open_workers(workers: int | None, scheduler: str | None) -> Iterator[Workers
         pool = ThreadPoolExecutor(threads)
         try:
             yield Workers(lambda *batch: pool.submit(run_batch, *batch), lambda: threads)
-        finally:
             pool.shutdown(cancel_futures=True)
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)  # a thread may be busy compiling
         return
     try:
         from distributed import Client, KilledWorker

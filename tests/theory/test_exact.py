@@ -149,3 +149,17 @@ def test_latex_keeps_a_name_as_text():
     source = latex_table([mt.savings(uas, 5) for uas in mt.catalog(3, 4, 2) + mt.catalog(3, 4, 0)])
     assert r"\texttt{C\symbol{94}{}} & 2 & 3 & $48.00\%$ & $48.00\%$ & $-16.00\%$" in source
     assert r"$80.00\%$ & $86.40\%$ & $28.80\%$ & $28.80\%$ \\" in source
+
+
+def test_suspect_primes_are_counted_and_two_is_left_out():
+    k4 = mt.UAS.from_graph6("C~", 3)
+    assert exact.f_noc(k4) == (M - 1) * (M - 3) ** 2 / M**3
+    assert [exact.f_noc(k4, p) for p in (2, 17)] == [0, Rational(16 * 14**2, 17**3)]
+    assert exact.f_noc(k4, 15) == observe(k4, 15).F_noc
+
+
+def test_counting_in_small_portions(monkeypatch):
+    monkeypatch.setattr("mdtheory.hyperplanes._CHUNK", 40)
+    (normals,) = map(np.array, exact._blocks(mt.UAS.from_graph6("EUxo", 3)))
+    assert count_points(normals, 11, prime=True) == 10 * 7 * (121 - 99 + 21)
+    assert count_points(normals, 11, prime=True, limit=1000) is None

@@ -106,6 +106,7 @@ def test_fractions_over_sampled_arrangements(uas, M, rng):
 def test_symbolic_forms_specialise_to_the_numbers():
     a, gamma, d1, n_f, L1, L2, A = sympy.symbols("a gamma d1 n_f L1 L2 A")
     assert formulas.d2(a, gamma, d1).subs({a: 8, gamma: 4, d1: 2}) == 15
+    assert formulas.d2(1, 3, 3) == 0
     assert formulas.n_f(a, gamma, d1).subs({a: 8, gamma: 4, d1: 2}) == 8
     for M, count in product((2, 3, 5, 7), range(7)):
         for formula, arguments in (
