@@ -63,7 +63,7 @@ def make_plan(
     for a, d1 in classes:
         if a >= g and d1 < len(b):
             target[a, d1] = g < 3 or a * lightest - d1 <= 2 * most_edges(a, g)
-    largest_d1 = dict(np.argwhere(target).tolist())
+    largest_d1 = {int(a): int(d1) for a, d1 in np.argwhere(target)}
     shape = floor_after(A, LOOPS[-1], g) + 1, *target.shape
     wanted = np.broadcast_to(target, shape).copy()
     fewest, longest = np.full(shape, heaviest + 1), np.zeros(shape, np.int64)

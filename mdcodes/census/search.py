@@ -4,7 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mdcodes.census.growth import AIMS_SHIFT, CLOSES, Growth, begin_ears, extend_ear, pop, push
+from mdcodes.census.ears import AIMS_SHIFT, CLOSES, begin_ears, extend_ear
+from mdcodes.census.growth import Growth, pop, push
 from mdcodes.census.plan import Plan
 from mdcodes.census.shape import Shape, canonical_ties, describe, touches
 from mdcodes.census.symmetry import Terrain, translates

@@ -50,7 +50,7 @@ class Symmetry:
         self.roots = (L - 1) * self._width + np.arange(0, self._width, z)
 
     def orbit_of(self, columns: Array) -> Array:
-        return columns % self._n % self._width // self.structure.z
+        return np.asarray(columns % self._n % self._width // self.structure.z)
 
     def in_code(self, found: Array) -> Array:
         """Rows of the terrain's columns, as the code's own columns in the earliest translate."""

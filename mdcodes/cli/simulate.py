@@ -165,7 +165,7 @@ def _show_profile(points: list["Point"], source: CodeFile) -> None:
         for s, n in stuck.most_common(_PROFILE_ROWS)
     ]
     if rest := stuck.total() - sum(row[-1] for row in rows):
-        rows.append(("all others", "", "", rest))
+        rows.append(("all others", None, "", rest))
     table(
         ["(a, b)", "UAS at its core", "structure", "frames"], rows, "Failed frames were stuck on:"
     )

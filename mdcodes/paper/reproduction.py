@@ -1,21 +1,22 @@
 """Recompute the paper: its examples, Tables I and II, and Figure 4, on codes of our own."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from mdcodes.census.absorbing import UASClass
 from mdcodes.channels.base import Channel
 from mdcodes.channels.flash import NLM, uber
 from mdcodes.channels.symmetric import AWGN
+from mdcodes.codes.code import Code
 from mdcodes.codes.md import couple
 from mdcodes.common import Progress, no_progress
 from mdcodes.designs.designer import design
 from mdcodes.files import FilePath, make_folder
 from mdcodes.formats.writing import save
 from mdcodes.paper.examples import Value, examples
+from mdcodes.paper.gains import Gain, gain
 from mdcodes.paper.od_codes import od1, od2, od3
 from mdcodes.plots.curves import plot
 from mdcodes.plots.figures import save_figure
@@ -29,6 +30,11 @@ DISCLAIMER = (
     "The paper publishes neither its matrices nor its channel parameters. The matrices and the"
     " Flash preset here are ours, so these figures stand beside the paper's as new measurements."
 )
+
+_UNCOUPLED = "3 × OD 1, uncoupled"
+_CSV = "results.csv"
+_FILES = {"OD 1": "od1.json", "OD 2": "od2.json", "OD 3": "od3.json"}
+_FILES |= {"MD 1": "md1.json", "MD 2": "md2.json", "MD 1 best": "md1_best.json"}
 
 # Each curve runs down its list until a point lies below the lowest UBER wanted.
 _MD_WEAR = (30, 29, 28, 27, 26, 25, 24, 22, 20, 18, 16)
@@ -64,18 +70,6 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Gain:
-    """P/E cycles gained over OD 3 at one UBER. `low` and `high` follow the intervals' ends."""
-
-    code: str
-    uber: float
-    paper: int | None
-    ours: float | None
-    low: float | None
-    high: float | None
-
-
-@dataclass(frozen=True)
 class Reproduction:
     examples: list[Value]
     tables: list[Table]
@@ -91,49 +85,22 @@ def reproduce(
     progress: Progress = no_progress,
 ) -> Reproduction:
     """Write the codes, results.csv and the figures into `out`. A second run resumes the first."""
-    folder = make_folder(out)
-    results = folder / "results.csv"
-    progress("constructing the OD codes", 0.0)
-    codes = {"OD 1": od1(), "OD 2": od2(), "OD 3": od3()}
-    tables = []
-    for name, number, target, paper in (
-        ("I", 1, (4, 2), (4218, 0, 0.07)),
-        ("II", 2, (4, 4), (3392, 0, 0.045)),
-    ):
-        made = design(
-            codes[f"OD {number}"], M, [target], method="paper", workers=workers, progress=progress
-        )
-        codes[f"MD {number}"] = made.code
-        ours = made.before[target], made.after[target], made.relocated, made.units
-        tables.append(Table(name, target, *paper, *ours))
-    codes["MD 1 best"] = design(
-        codes["OD 1"], M, effort=depth.effort, workers=workers, progress=progress
-    ).code
-    files = [
-        folder / f"{name.lower().replace(' ', '', 1).replace(' ', '_')}.json" for name in codes
-    ]
-    for code, path in zip(codes.values(), files, strict=True):
-        save(code, path)
-    codes["3 × OD 1, uncoupled"] = couple(codes["OD 1"], M)
+    folder, shared = make_folder(out), {"workers": workers, "progress": progress}
+    codes, tables = _make_codes(depth, shared)
+    files = [folder / name for name in _FILES.values()]
+    for label, path in zip(_FILES, files, strict=True):
+        save(codes[label], path)
 
-    def curve(
-        label: str, channels: Sequence[Channel], max_frames: int, lowest_uber: float
+    def measure(
+        label: str, channels: Sequence[Channel], max_frames: int, lowest: float
     ) -> list[Point]:
-        points = []
+        options: dict[str, Any] = {"max_frames": max_frames, "max_errors": MAX_ERRORS, **shared}
+        points: list[Point] = []
         for channel in channels:
-            points.append(
-                simulate(
-                    codes[label],
-                    channel,
-                    max_frames=max_frames,
-                    max_errors=MAX_ERRORS,
-                    workers=workers,
-                    results=results,
-                    label=label,
-                    progress=progress,
-                )
+            points += simulate(
+                codes[label], [channel], results=folder / _CSV, label=label, **options
             )
-            if uber(points[-1].fer) < lowest_uber:
+            if uber(points[-1].fer) < lowest:
                 break
         return points
 
@@ -142,12 +109,12 @@ def reproduce(
         save_figure(plot((p for points in curves.values() for p in points), title=title), files[-1])
 
     curves = {
-        label: curve(label, [NLM(1000 * pe) for pe in wear], reach.max_frames, reach.lowest_uber)
+        label: measure(label, [NLM(1000 * pe) for pe in wear], reach.max_frames, reach.lowest_uber)
         for label, wear, reach in (
             ("MD 1", _MD_WEAR, depth),
             ("MD 1 best", _MD_WEAR, depth),
             ("OD 3", _OD_WEAR, depth),
-            ("3 × OD 1, uncoupled", _OD_WEAR, min(depth, QUICK, key=lambda d: d.max_frames)),
+            (_UNCOUPLED, _OD_WEAR, min(depth, QUICK, key=lambda each: each.max_frames)),
         )
     }
     draw(curves, "uber.png", "NLM Flash, 3 reads: our matrices and channel preset")
@@ -158,31 +125,24 @@ def reproduce(
         if level >= depth.lowest_uber
     ]
     if depth.awgn_frames:
-        channels = [AWGN(ebn0_db=db) for db in _EBN0]
-        awgn = {
-            label: curve(label, channels, depth.awgn_frames, 5e-10) for label in ("OD 2", "MD 2")
-        }
+        limits = [AWGN(ebn0_db=db) for db in _EBN0], depth.awgn_frames, depth.lowest_uber
+        awgn = {label: measure(label, *limits) for label in ("OD 2", "MD 2")}
         draw(awgn, "awgn.png", "BPSK on AWGN: our matrices")
         curves |= awgn
-    return Reproduction(examples(), tables, curves, gains, [*files, results])
+    return Reproduction(examples(), tables, curves, gains, [*files, folder / _CSV])
 
 
-def wear_at(curve: Sequence[Point], level: float, rate: str = "fer") -> float | None:
-    """The P/E cycles at this UBER, on the log-linear line through the two points around it."""
-    for worn, fresher in pairwise(sorted(curve, key=lambda point: -point.setting.x)):
-        above, below = uber(getattr(worn, rate)), uber(getattr(fresher, rate))
-        if uber(worn.fer) >= level > uber(fresher.fer) and above > below > 0:
-            share = math.log(above / level) / math.log(above / below)
-            return worn.setting.x + share * (fresher.setting.x - worn.setting.x)
-    return None
-
-
-def gain(
-    label: str, md: Sequence[Point], od: Sequence[Point], level: float, paper: int | None
-) -> Gain:
-    def between(md_rate: str, od_rate: str) -> float | None:
-        ours, theirs = wear_at(md, level, md_rate), wear_at(od, level, od_rate)
-        return None if ours is None or theirs is None else round(ours - theirs, -1)
-
-    ends = between("fer_high", "fer_low"), between("fer_low", "fer_high")
-    return Gain(label, level, paper, between("fer", "fer"), *ends)
+def _make_codes(depth: Depth, shared: dict[str, Any]) -> tuple[dict[str, Code], list[Table]]:
+    shared["progress"]("constructing the OD codes", 0.0)
+    codes, tables = {"OD 1": od1(), "OD 2": od2(), "OD 3": od3()}, []
+    for name, od, md, target, paper in (
+        ("I", "OD 1", "MD 1", (4, 2), (4218, 0, 0.07)),
+        ("II", "OD 2", "MD 2", (4, 4), (3392, 0, 0.045)),
+    ):
+        made = design(codes[od], M, [target], method="paper", **shared)
+        codes[md] = made.code
+        ours = made.before[target], made.after[target], made.relocated, made.units
+        tables.append(Table(name, target, *paper, *ours))
+    codes["MD 1 best"] = design(codes["OD 1"], M, effort=depth.effort, **shared).code
+    codes[_UNCOUPLED] = couple(codes["OD 1"], M)
+    return codes, tables

@@ -1,0 +1,42 @@
+"""The gain in P/E cycles of one curve over another, as in the paper's Figure 4."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from mdcodes.channels.flash import uber
+from mdcodes.simulation.statistics import Point
+
+
+@dataclass(frozen=True)
+class Gain:
+    """P/E cycles gained over OD 3 at one UBER. `low` and `high` follow the intervals' ends."""
+
+    code: str
+    uber: float
+    paper: int | None
+    ours: float | None
+    low: float | None
+    high: float | None
+
+
+def wear_at(curve: Sequence[Point], level: float, rate: str = "fer") -> float | None:
+    """The P/E cycles at this UBER, on the log-linear line through the two points around it."""
+    for worn, fresher in pairwise(sorted(curve, key=lambda point: -point.setting.x)):
+        above, below = uber(getattr(worn, rate)), uber(getattr(fresher, rate))
+        if uber(worn.fer) >= level > uber(fresher.fer) and above > below > 0:
+            share = math.log(above / level) / math.log(above / below)
+            return worn.setting.x + share * (fresher.setting.x - worn.setting.x)
+    return None
+
+
+def gain(
+    label: str, md: Sequence[Point], od: Sequence[Point], level: float, paper: int | None
+) -> Gain:
+    def between(md_rate: str, od_rate: str) -> float | None:
+        ours, theirs = wear_at(md, level, md_rate), wear_at(od, level, od_rate)
+        return None if ours is None or theirs is None else round(ours - theirs, -1)
+
+    ends = between("fer_high", "fer_low"), between("fer_low", "fer_high")
+    return Gain(label, level, paper, between("fer", "fer"), *ends)
