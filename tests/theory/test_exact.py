@@ -11,6 +11,7 @@ from sympy import Rational
 import mdtheory as mt
 from mdtheory import exact
 from mdtheory.brute_force import observe
+from mdtheory.cycles import determinant
 from mdtheory.hyperplanes import characteristic, count_points
 from mdtheory.latex import latex_table
 from mdtheory.strategies import uases
@@ -163,3 +164,32 @@ def test_counting_in_small_portions(monkeypatch):
     (normals,) = map(np.array, exact._blocks(mt.UAS.from_graph6("EUxo", 3)))
     assert count_points(normals, 11, prime=True) == 10 * 7 * (121 - 99 + 21)
     assert count_points(normals, 11, prime=True, limit=1000) is None
+
+
+def test_a_basis_with_a_bad_determinant_is_noted(monkeypatch):
+    def noted(copies):
+        return "determinant" in " ".join(mt.savings(mt.catalog(3, 3)[0], copies).notes)
+
+    assert determinant(mt.UAS.from_edges([(0, 1)], 1), []) == 1
+    assert not noted(M)
+    for index in (2, 3):
+        monkeypatch.setattr("mdtheory.summary.determinant", lambda uas, basis, index=index: index)
+        assert [noted(copies) for copies in (M, index, 5)] == [True, True, False]
+
+
+def test_the_notebook_view_shows_every_value():
+    result = mt.savings(mt.UAS.from_graph6("C^", 3), 5)
+    assert [row[0] for row in result.comparison()] == [
+        "F_nof",
+        "F_noc",
+        "F_nou",
+        "F_not",
+        "S1",
+        "S2",
+    ]
+    assert "<td>S1</td><td>12/25</td><td>12/25</td>" in result._repr_html_()
+    assert "Lemma" not in result._repr_html_()
+
+
+def test_a_large_prime_needs_no_counting():
+    assert exact.f_noc(PETERSEN, 1009) == exact.f_noc(PETERSEN).subs(M, 1009) > 0.9

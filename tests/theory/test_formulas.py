@@ -72,6 +72,8 @@ def test_theorem_1_on_the_real_matrix(uas, M, data):
     assert real.objects == ([(uas.a, uas.d1)] * M if active else [(M * uas.a, M * uas.d1)])
     assert mt.lift(uas, arrangement, M).objects == real.objects
     assert mt.lift(uas, arrangement, M).is_connected != active
+    for (u, k), (v, other_k) in mt.lift(uas, arrangement, M).graph.edges:
+        assert nx.common_neighbors(real.graph, k * uas.a + u, other_k * uas.a + v)
 
 
 @settings(max_examples=25)
