@@ -74,12 +74,12 @@ def methods(folder: Path) -> None:
     randoms = [name for name in codes if name.startswith("random")]
     # For each wear, the frames and errors at which each code stops.
     plans = {
-        24_000: dict.fromkeys(["paper", "fewest", "cycles"], (1_500_000, 50))
-        | dict.fromkeys(randoms, (1_200_000, 10**6))
-        | {"best-kept-weights": (2_000_000, 50), "best": (6_000_000, 50)},
-        26_000: dict.fromkeys([*randoms, "best-kept-weights", "best"], (150_000, 10**6)),
-        22_000: dict.fromkeys(randoms, (700_000, 10**6))
-        | dict.fromkeys(["paper", "best"], (4_000_000, 50)),
+        24_000: dict.fromkeys(["paper", "fewest", "cycles"], (800_000, 50))
+        | dict.fromkeys(randoms, (800_000, 10**6))
+        | {"best-kept-weights": (1_500_000, 50), "best": (4_000_000, 50)},
+        26_000: dict.fromkeys([*randoms, "best-kept-weights", "best"], (100_000, 10**6)),
+        22_000: dict.fromkeys(randoms, (500_000, 10**6))
+        | {"paper": (4_000_000, 50), "best": (2_000_000, 50)},
     }
     for wear, plan in plans.items():
         points = {n: measure(folder, n, codes[n], mc.NLM(wear), *ends) for n, ends in plan.items()}
