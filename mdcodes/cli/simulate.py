@@ -1,3 +1,4 @@
+import logging
 import shlex
 from collections import Counter
 from pathlib import Path
@@ -66,6 +67,8 @@ def simulate(
     channels = _channels(channel, given, reads, fits)
     if scheduler and workers is not None:
         raise InputError("--workers sets local threads; with --scheduler, the cluster decides")
+    if scheduler:
+        logging.disable(logging.ERROR)  # dask logs a traceback beside the error that we report
     code = source.load()
     with progress_bar() as progress:
         points = runner.simulate(

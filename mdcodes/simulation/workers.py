@@ -48,4 +48,5 @@ def open_workers(workers: int | None, scheduler: str | None) -> Iterator[Workers
                 lambda: max(1, sum(client.nthreads().values())),
             )
         except (CancelledError, KilledWorker, OSError) as error:
-            raise InputError(f"the cluster at {scheduler} was lost: {error}") from None
+            reason = str(error).partition("\n")[0]
+            raise InputError(f"the cluster at {scheduler} was lost: {reason}") from None

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import warnings
 import zipfile
+import zlib
 
 import numpy as np
 import pytest
@@ -258,6 +259,9 @@ def test_sizes_past_the_limits_are_refused_within_2_gb(tmp_path):
     }
     files["entries"] = b"2 2 2000000\n" + b"0&1&2 0&1&2\n" * 2
     files["pchk"] = np.array([0x5080, 2**31 - 1, 2**31 - 1, 0], "<i4").tobytes()
+    packed = zlib.compress(bytes(2**28 + 1), 1)
+    element = np.array([15, len(packed)], "<u4").tobytes() + packed
+    files["mat"] = b"MATLAB 5.0 MAT-file".ljust(124) + b"\0\1IM" + element
     for name, data in files.items():
         (tmp_path / name).write_bytes(data)
     with zipfile.ZipFile(tmp_path / "zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -272,7 +276,7 @@ def test_sizes_past_the_limits_are_refused_within_2_gb(tmp_path):
         text=True,
         check=True,
     )
-    assert ["limit of" in line for line in done.stdout.splitlines()] == [True] * 6
+    assert ["limit of" in line for line in done.stdout.splitlines()] == [True] * 7
 
 
 @pytest.mark.filterwarnings("ignore::mdtheory.errors.InputWarning")
