@@ -78,8 +78,8 @@ def methods(folder: Path) -> None:
         | dict.fromkeys(randoms, (800_000, 10**6))
         | {"best-kept-weights": (1_500_000, 50), "best": (4_000_000, 50)},
         26_000: dict.fromkeys([*randoms, "best-kept-weights", "best"], (100_000, 10**6)),
-        22_000: dict.fromkeys(randoms, (500_000, 10**6))
-        | {"paper": (4_000_000, 50), "best": (2_000_000, 50)},
+        22_000: dict.fromkeys(randoms, (300_000, 10**6))
+        | {"paper": (4_000_000, 50), "best": (1_500_000, 50)},
     }
     for wear, plan in plans.items():
         points = {n: measure(folder, n, codes[n], mc.NLM(wear), *ends) for n, ends in plan.items()}
