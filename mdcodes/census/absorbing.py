@@ -135,7 +135,7 @@ def _jobs(
             groups = {True: roots[early[roots]], False: roots[~early[roots]]}
         for diamonds, group in groups.items():
             plan = make_plan(classes, g, int(weight[usable].min()), heaviest, diamonds)
-            if len(group) and plan.wanted[:, g].any():
+            if len(group) and plan.largest_seed_b >= 0:
                 batches, parts = split(group, symmetry.code.edges)
                 for some, part in product(batches, range(parts)):
                     yield _Job(terrain, plan, barred, some, part, parts)

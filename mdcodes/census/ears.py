@@ -139,6 +139,9 @@ def extend_ear(terrain: Terrain, plan: Plan, growth: Growth, size: int) -> None:
             if count < 0 or growth.barred[node] or terrain.orbit[node] < earliest:
                 continue
             if count == 1 and terrain.weight[node] > 1:
+                # This node takes 2 from b and its weight, and the rest of a cycle at most 2 more.
+                if seeding and growth.b[size] + terrain.weight[node] - 4 > plan.largest_seed_b:
+                    continue
                 onward = _aims_beyond(terrain, growth, aims, node, via, size + 1) if room > 1 else 0
                 if onward or (loop_later and room > 1):
                     _offer(growth, size, node, onward)

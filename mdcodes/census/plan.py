@@ -21,6 +21,7 @@ LOOPS = (3, 4, 5)
 
 class Plan(NamedTuple):
     g: int
+    largest_seed_b: int  # of a first cycle that is wanted
     target: Array  # [a, b]
     wanted: Array  # [floor, a, b]: a target, or on the way to one
     fewest_touches: Array  # [floor, a, b]: of a one-node ear worth adding
@@ -112,4 +113,5 @@ def make_plan(
                 longest[: length + 1, a, worth] = by_loop[: length + 1, a, worth, kind] = length
         after_triangle[a] |= longest[0, a] > 1
         wanted[:, a] |= longest[:, a] > 0
-    return Plan(g, target, wanted, fewest, longest, by_loop)
+    seeds = np.flatnonzero(wanted[floor_after(g, 0, g), g])
+    return Plan(g, int(seeds.max(initial=-1)), target, wanted, fewest, longest, by_loop)
