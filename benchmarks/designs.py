@@ -77,9 +77,9 @@ def methods(folder: Path) -> None:
         24_000: dict.fromkeys(["paper", "fewest", "cycles"], (800_000, 50))
         | dict.fromkeys(randoms, (800_000, 10**6))
         | {"best-kept-weights": (1_500_000, 50), "best": (4_000_000, 50)},
-        26_000: dict.fromkeys([*randoms, "best-kept-weights", "best"], (100_000, 10**6)),
+        27_000: dict.fromkeys(["best-kept-weights", "best"], (60_000, 10**6)),
         22_000: dict.fromkeys(randoms, (300_000, 10**6))
-        | {"paper": (4_000_000, 50), "best": (1_500_000, 50)},
+        | {"paper": (4_000_000, 50), "best": (4_000_000, 50)},
     }
     for wear, plan in plans.items():
         points = {n: measure(folder, n, codes[n], mc.NLM(wear), *ends) for n, ends in plan.items()}
@@ -126,7 +126,7 @@ def awgn(folder: Path) -> None:
         code, facts = designed(folder, name, od, **options)
         print(name, facts, mc.count(code, 6, 4).counts)
         for ebn0 in (4.2, 4.4, 4.6):
-            measure(folder, name, code, mc.AWGN(ebn0), 2_000_000, 50)
+            measure(folder, name, code, mc.AWGN(ebn0), 1_000_000, 50)
 
 
 def others(folder: Path) -> None:

@@ -23,7 +23,7 @@ def main() -> None:
         paths = {n: Path(folder, f"{n}.alist") for n in (10**5, 10**6)}
         for n, path in paths.items():
             mc.save(random_code(n), path)
-        short, long = best_times(*(partial(mc.load, path) for path in paths.values()), repeats=2)
+        short, long = best_times(*(partial(mc.load, path) for path in paths.values()), repeats=1)
         small, large = map(peak_bytes, paths.values())
     print(f"An alist of 10^6 columns: {long:.1f} s and {large / 2**20:.0f} MiB")
     print(f"  {long / short:.1f} times the time of 10^5, and {large / small:.1f} times the memory")
