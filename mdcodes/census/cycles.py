@@ -1,6 +1,5 @@
 """Count the cycles of a code's graph by length, and list them up to symmetry."""
 
-from collections.abc import Iterator
 from contextlib import closing
 from fractions import Fraction
 
@@ -46,8 +45,8 @@ def count_cycles(
     }
 
 
-def representative_cycles(code: Code, length: int) -> Iterator[tuple[Array, float]]:
-    """At least one cycle of each orbit, as its entries in order, and how many it stands for.
+def representative_cycles(code: Code, length: int) -> tuple[Array, Array]:
+    """At least one cycle of each orbit, as a row of entries, and how many each stands for.
 
     Entries 0 and 1 share a column, entries 1 and 2 share a row, and so on round the cycle.
     """
@@ -60,7 +59,7 @@ def representative_cycles(code: Code, length: int) -> Iterator[tuple[Array, floa
     columns = np.searchsorted(terrain.column_start, rows[:, 2:], side="right") - 1
     entries = code.graph.column_start[orbits.in_code(columns)] + rows[:, 2:]
     entries -= terrain.column_start[columns]
-    return zip(entries, rows[:, 0] * orbits.orbit_size / rows[:, 1], strict=True)
+    return entries, rows[:, 0] * orbits.orbit_size / rows[:, 1]
 
 
 def _run(

@@ -10,7 +10,7 @@ from mdtheory.errors import InputError
 
 if TYPE_CHECKING:
     from mdcodes.codes.code import Code
-    from mdcodes.designs.report import Design
+    from mdcodes.designs.report import ClassReport, Design
 
 
 @reads_code
@@ -96,21 +96,22 @@ def _emit(result: "Design") -> None:
     )
 
 
+def _mean(report: "ClassReport") -> str:
+    return f"{'' if report.mean_is_exact else '≥ '}{float(report.random_mean):.1f}"
+
+
 def _show(result: "Design") -> None:
     header = ["a", "d1", "uncoupled", "after", "mean if random", "irremovable"]
-    weighted = any(report.carriers for report in result.classes.values())
-    rows = [
-        [
-            *key,
-            r.before,
-            r.after,
-            f"{'' if r.mean_is_exact else '≥ '}{float(r.random_mean):.1f}",
-            r.fixed,
-        ]
-        + [r.carriers and "{} → {}".format(*r.carriers)] * weighted
+    rows = [[*key, r.before, r.after, _mean(r), r.fixed] for key, r in result.classes.items()]
+    table(header, rows)
+    carried = [
+        [*key, *("{} → {}".format(*pair) for pair in (r.carriers, r.elementary_carriers))]
         for key, r in result.classes.items()
+        if r.carriers and r.elementary_carriers
     ]
-    table(header + ["absorbing over GF(q)"] * weighted, rows)
+    if carried:
+        say(f"Sets left that carry an absorbing set over GF({result.code.q}), old → new weights:")
+        table(["a", "d1", "of any kind", "elementary"], carried)
     share = result.relocated / max(result.units, 1)
     moved = f"{result.relocated} of {result.units} {result.unit}"
     say(f"{result.method}: relocated {moved} ({share:.1%}).")

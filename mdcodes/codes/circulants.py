@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mdcodes.codes.code import MAX_SIDE, Code, Structure, check_size
+from mdcodes.codes.code import MAX_SIDE, Code, Structure, check_size, rotate
 from mdcodes.codes.field import Field
 from mdcodes.common import Array, generator
 from mdtheory.errors import whole
@@ -46,6 +46,22 @@ def circulant_index(code: Code) -> Array:
     columns = code.columns.astype(np.int64) - replica * width
     keys = (columns // z * (code.m // z) + rows // z) * z + (columns - rows) % z
     return np.unique(keys, return_inverse=True)[1]
+
+
+def entry_images(code: Code, groups: Array) -> tuple[Array, Array]:
+    """Each group of entries at every shift within the circulants, and in every later replica
+    where it fits; and for each image, the number of its group."""
+    z, L = code.structure.z, code.structure.replicas
+    width, within = code.n // L, tuple(range(1, groups.ndim))
+    rows, columns = code.rows[groups], code.columns[groups]
+    later = L - columns.max(axis=within, initial=0) // width
+    fits = np.broadcast_to(np.arange(L)[:, None] < later[:, None, None], (len(groups), L, z))
+    origin, *moves = np.nonzero(fits)
+    replica, shift = (np.expand_dims(each, within) for each in moves)
+    return code.find(
+        rotate(rows[origin], z, shift) + replica * code.structure.replica_rows,
+        rotate(columns[origin], z, shift) + replica * width,
+    ), origin
 
 
 def unit_name(code: Code) -> str:

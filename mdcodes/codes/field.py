@@ -57,9 +57,17 @@ class Field:
     @cached_property
     def powers(self) -> Array:
         """α^0 to α^(q−2), where α is a root of the polynomial."""
-        powers = [1]
-        for _ in range(self.q - 2):
-            powers.append(int(self.products[powers[-1], 2]))
-        if len(set(powers)) < self.q - 1:
+        if len(powers := self._powers_of(2)) < self.q - 1:
             raise InputError(f"exponents need a primitive polynomial: {self.polynomial:#b} is not")
+        return powers
+
+    @cached_property
+    def generator_powers(self) -> Array:
+        """The powers of the least element that generates all non-zero ones."""
+        return next(p for p in map(self._powers_of, range(1, self.q)) if len(p) == self.q - 1)
+
+    def _powers_of(self, element: int) -> Array:
+        powers = [1]
+        while len(powers) < self.q - 1 and (following := self.products[powers[-1], element]) != 1:
+            powers.append(following)
         return np.array(powers, np.uint8)

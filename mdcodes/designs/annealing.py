@@ -1,6 +1,6 @@
 """Simulated annealing of values mod M against weighted objects: relocations, or edge weights."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import NamedTuple
 
@@ -8,8 +8,10 @@ import numpy as np
 
 from mdcodes.census.pool import run_jobs
 from mdcodes.codes.powers import boltzmann
-from mdcodes.common import Array, no_progress
+from mdcodes.common import Array
+from mdcodes.designs.cycle_costs import CycleCosts, add_cycle_costs
 from mdcodes.designs.model import Conditions
+from mdcodes.designs.row_costs import RowCosts, add_row_costs
 from mdcodes.jit import compiled, inlined
 
 
@@ -31,6 +33,14 @@ class State(NamedTuple):
     values: Array
     sums: Array
     broken: Array
+    sweeps_done: Array  # for another thread to watch
+
+
+class WeightCosts(NamedTuple):
+    """What edge weights cost besides the objects."""
+
+    rows: RowCosts
+    cycles: CycleCosts
 
 
 def anneal(
@@ -45,6 +55,8 @@ def anneal(
     visits: float,
     rng: np.random.Generator,
     workers: int | None,
+    weight_costs: WeightCosts | None = None,
+    progress: Callable[[float], None] = lambda done: None,
 ) -> list[Array]:
     """From each start, the cheapest values seen: each below `choices`, at most `cap` non-zero.
 
@@ -64,27 +76,39 @@ def anneal(
         conditions.owner[form].astype(np.uint32),
         costs.astype(float),
     )
-    sweeps = int(np.clip(visits / (len(form) + 10 * choices * len(starts[0]) + 1), 8, 3000))
+    terms = len(form) * choices // 3 + 10 * choices * len(starts[0])
+    terms += sum(each.terms for each in weight_costs or ())
+    sweeps = int(np.clip(visits / (terms + 1), 8, 3000))
     temperatures, streams = np.geomspace(hot, cold, sweeps), rng.spawn(len(starts))
+    done = np.zeros((len(starts), 1))
+
+    def report(_: str, __: float) -> None:
+        progress(float(done.mean()) / sweeps)
 
     def work(run: int, stop: Array) -> tuple[int, Array]:
         values = starts[run].astype(np.int64)
         sums = (conditions.forms @ values % modulus).astype(np.int32)
-        state = State(values, sums, conditions.broken(values).astype(np.int32))
-        return run, _anneal(landscape, state, temperatures, streams[run], stop)
+        state = State(values, sums, conditions.broken(values).astype(np.int32), done[run])
+        return run, _anneal(landscape, weight_costs, state, temperatures, streams[run], stop)
 
-    with closing(run_jobs(work, range(len(starts)), workers, "", no_progress)) as results:
+    with closing(run_jobs(work, range(len(starts)), workers, "", report)) as results:
         return [values for _, values in sorted(results, key=lambda result: result[0])]
 
 
 @compiled
 def _anneal(
-    landscape: Landscape, state: State, temperatures: Array, rng: np.random.Generator, stop: Array
+    landscape: Landscape,
+    weight_costs: WeightCosts | None,
+    state: State,
+    temperatures: Array,
+    rng: np.random.Generator,
+    stop: Array,
 ) -> Array:
     values, costs = state.values, np.empty(landscape.choices)
     best, lowest, total = values.copy(), 0.0, 0.0
     moved = np.count_nonzero(values)
-    for temperature in temperatures:
+    for sweep, temperature in enumerate(temperatures):
+        state.sweeps_done[0] = sweep
         for unit in range(len(values)):
             if stop[0]:
                 return best
@@ -100,6 +124,9 @@ def _anneal(
                 freed, freeing = values[other], costs[0] - costs[values[other]]
                 _move(landscape, state, other, 0)
             _costs(landscape, state, unit, costs)
+            if weight_costs is not None:
+                add_row_costs(weight_costs.rows, values, unit, costs)
+                add_cycle_costs(weight_costs.cycles, values, unit, costs)
             new = boltzmann(costs, temperature, rng)
             change = freeing + costs[new] - costs[old]
             if freed and rng.random() > np.exp(-change / temperature):
@@ -131,9 +158,8 @@ def _costs(landscape: Landscape, state: State, unit: int, costs: Array) -> None:
         for value in range(len(costs)):
             step, exists = _step(landscape, state, unit, value), True
             for term in range(begin, at):
-                exists &= (_sum_after(landscape, state, term, step) == 0) == landscape.must_vanish[
-                    term
-                ]
+                vanishes = _sum_after(landscape, state, term, step) == 0
+                exists &= vanishes == landscape.must_vanish[term]
             costs[value] += landscape.cost[owner] * exists
 
 

@@ -16,7 +16,8 @@ import scipy.sparse
 
 from mdcodes.census.absorbing import UASClass, find_absorbing_sets
 from mdcodes.census.symmetry import Symmetry
-from mdcodes.codes.code import Code, rotate
+from mdcodes.codes.circulants import entry_images
+from mdcodes.codes.code import Code
 from mdcodes.codes.md import od_entries
 from mdcodes.common import Array
 from mdcodes.designs.model import MAX_ORBITS, Conditions, Problem
@@ -24,6 +25,13 @@ from mdtheory.errors import LimitError
 from mdtheory.naming import Edge
 
 MAX_SUBGRAPHS = 2000
+
+
+class Carrying(NamedTuple):
+    """How many sets carry an absorbing set over GF(q), before and after."""
+
+    any_kind: tuple[int, int]
+    elementary: tuple[int, int]  # with every degree-2 check satisfied: a codeword if d1 = 0
 
 
 class Carriers(NamedTuple):
@@ -34,9 +42,16 @@ class Carriers(NamedTuple):
     instance: Array  # [object]
     shares: Array  # [instance]: how many sets of the MD code it stands for
 
-    def count(self, logs: Array) -> int:
-        carrying = np.unique(self.instance[self.conditions.broken(logs) == 0])
-        return round(float(self.shares[carrying].sum()))
+    def compare(self, before: Array, after: Array) -> Carrying:
+        """From the logarithms of the old weights and the new."""
+        old, new = (self.conditions.broken(logs) == 0 for logs in (before, after))
+        whole = self.dropped == 0
+        return Carrying(
+            (self._sets(old), self._sets(new)), (self._sets(old & whole), self._sets(new & whole))
+        )
+
+    def _sets(self, objects: Array) -> int:
+        return round(float(self.shares[np.unique(self.instance[objects])].sum()))
 
 
 def find_carriers(problem: Problem, md: Code, uas_class: UASClass, room: int) -> Carriers | None:
@@ -58,21 +73,20 @@ def find_carriers(problem: Problem, md: Code, uas_class: UASClass, room: int) ->
     instance: list[Array] = []
     shares: list[float] = []
     for (edges, weights), members in alike.items():
-        images = [_images(od, ends) for ends, _ in members]
-        all_ends = np.concatenate(images)
+        ends_of, share_of = map(np.array, zip(*members, strict=True))
+        all_ends, origin = entry_images(od, ends_of)
         numbers = len(shares) + np.arange(len(all_ends))
-        for each, (_, share) in zip(images, members, strict=True):
-            shares += [share / len(each)] * len(each)
+        shares += (share_of / np.bincount(origin))[origin].tolist()
         for left_out, signs in _absorbing_subgraphs(edges, weights):
             if (room := room - 2 * int(np.count_nonzero(signs)) * len(all_ends)) < 0:
                 raise LimitError("too many conditions")
-            parts.append(balance(od, all_ends, signs))
+            parts.append(_balance(od, all_ends, signs))
             dropped.append(np.full(len(all_ends), left_out))
             instance.append(numbers)
     if not parts:
         return None
     return Carriers(
-        joined(parts), np.concatenate(dropped), np.concatenate(instance), np.array(shares)
+        joined(od, parts), np.concatenate(dropped), np.concatenate(instance), np.array(shares)
     )
 
 
@@ -84,16 +98,6 @@ def _degree_2_checks(md: Code, columns: list[int]) -> tuple[tuple[Edge, ...], Ar
             at[int(md.rows[entry])].append((node, entry))
     pairs = sorted(((u, v), (e, f)) for (u, e), (v, f) in (x for x in at.values() if len(x) == 2))
     return tuple(edge for edge, _ in pairs), np.array([ends for _, ends in pairs])
-
-
-def _images(od: Code, entries: Array) -> Array:
-    """The entries at every shift within the circulants, and in every replica where they fit."""
-    z, L = od.structure.z, od.structure.replicas
-    width, shift = od.n // L, np.arange(z)[:, None, None]
-    on = np.arange(L - od.columns[entries].max() // width)[:, None, None, None]
-    rows = rotate(od.rows[entries], z, shift) + on * od.structure.replica_rows
-    columns = rotate(od.columns[entries], z, shift) + on * width
-    return od.find(rows, columns).reshape(-1, *entries.shape)
 
 
 @lru_cache(maxsize=4096)
@@ -126,7 +130,7 @@ def _absorbing_subgraphs(
     return subgraphs
 
 
-def balance(od: Code, ends: Array, signs: Array) -> Conditions:
+def _balance(od: Code, ends: Array, signs: Array) -> Conditions:
     """For each instance, the conditions that these cycles have weight ratios of product 1."""
     cycle, check = np.nonzero(signs)
     rows = np.arange(len(ends))[:, None, None] * len(signs) + cycle[:, None]
@@ -138,10 +142,11 @@ def balance(od: Code, ends: Array, signs: Array) -> Conditions:
     return Conditions(od.q - 1, forms, np.ones(size, bool), owner, len(ends))
 
 
-def joined(parts: list[Conditions]) -> Conditions:
+def joined(od: Code, parts: list[Conditions]) -> Conditions:
+    parts = [_balance(od, np.zeros((0, 1, 2), int), np.ones((1, 1), int)), *parts]  # for no parts
     first = np.cumsum([0, *(part.objects for part in parts)])
     return Conditions(
-        parts[0].modulus,
+        od.q - 1,
         scipy.sparse.vstack([part.forms for part in parts], format="csr"),
         np.concatenate([part.must_vanish for part in parts]),
         np.concatenate([part.owner + offset for part, offset in zip(parts, first, strict=False)]),

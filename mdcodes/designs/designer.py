@@ -13,6 +13,7 @@ from mdcodes.common import MAX_SEED, Array, Progress, generator, no_progress, re
 from mdcodes.designs.algorithm1 import algorithm_1
 from mdcodes.designs.assumptions import check_assumptions
 from mdcodes.designs.best import minimise_harm
+from mdcodes.designs.carriers import Carrying
 from mdcodes.designs.edge_weights import choose_weights
 from mdcodes.designs.fewest import fewest_relocations, solver_module
 from mdcodes.designs.model import Model, Problem
@@ -84,7 +85,7 @@ def _design(
     problem.progress("locating instances", 0.0)
     orbits = problem.orbits(classes)
     model = Model(problem, orbits.values())
-    proof, notes, carriers = None, list[str](), dict[UASClass, tuple[int, int]]()
+    proof, notes, carriers = None, list[str](), dict[UASClass, Carrying]()
     if method == "paper":
         for target in classes:
             check_assumptions(problem.od, problem.M, target)
@@ -98,7 +99,7 @@ def _design(
     else:
         R = minimise_harm(problem, weigh([*classes, *absent], failures), orbits)
         if problem.od.q > 2 and not keep_weights:
-            weighted, carriers = choose_weights(problem, R, [*classes, *absent])
+            weighted, carriers = choose_weights(problem, R, [*classes, *absent], named=bool(named))
             problem = replace(problem, od=weighted)
 
     md, kept = problem.md_code(R), model.census(R)

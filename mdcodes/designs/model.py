@@ -92,6 +92,13 @@ class Conditions(NamedTuple):
         fails = (self.forms @ values % self.modulus == 0) != self.must_vanish
         return np.bincount(self.owner[fails], minlength=self.objects)
 
+    def only(self, kept: Array) -> "Conditions":
+        """The conditions of the objects that a mask keeps."""
+        rows = np.flatnonzero(kept[self.owner])
+        owner = (np.cumsum(kept) - 1)[self.owner[rows]]
+        forms: Any = self.forms[rows]
+        return Conditions(self.modulus, forms, self.must_vanish[rows], owner, int(kept.sum()))
+
 
 class Model:
     """Orbits as arrays.

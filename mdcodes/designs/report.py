@@ -11,6 +11,7 @@ from mdcodes.codes.code import Code
 from mdcodes.codes.girth import girth
 from mdcodes.common import Array
 from mdcodes.designs.averages import mean_instances
+from mdcodes.designs.carriers import Carrying
 from mdcodes.designs.model import Orbit, Problem
 from mdtheory.errors import LimitError
 from mdtheory.notebook import html_table
@@ -27,6 +28,7 @@ class ClassReport:
     `fixed` instances survive every relocation of these units. `random_mean` is for uniform
     relocation, and leaves out regenerated instances unless `mean_is_exact`. Where edge weights
     were chosen, `carriers` counts the sets that carry a GF(q) absorbing set, before and after.
+    `elementary_carriers` counts the worst of them, which can satisfy all their degree-2 checks.
     """
 
     before: int
@@ -35,6 +37,7 @@ class ClassReport:
     random_mean: Fraction
     mean_is_exact: bool
     carriers: tuple[int, int] | None = None
+    elementary_carriers: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,14 +79,15 @@ def report_class(
     uas_class: UASClass,
     orbits: Sequence[Orbit],
     after: int,
-    carriers: tuple[int, int] | None,
+    carrying: Carrying | None,
 ) -> ClassReport:
     own = [orbit for orbit in orbits if orbit.uas_class == uas_class]
     mean = exact = _exact_mean(problem, uas_class)
     if mean is None:
         mean = sum((orbit.count * orbit.pattern.share(problem.M) for orbit in own), Fraction())
     fixed = sum(orbit.count for orbit in own if orbit.pattern.is_fixed)
-    return ClassReport(sum(o.count for o in own), after, fixed, mean, exact is not None, carriers)
+    before = sum(orbit.count for orbit in own)
+    return ClassReport(before, after, fixed, mean, exact is not None, *carrying or ())
 
 
 def _exact_mean(problem: Problem, uas_class: UASClass) -> Fraction | None:

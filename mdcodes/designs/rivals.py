@@ -17,9 +17,10 @@ def break_cycles(problem: Problem) -> Array:
 
     This follows the paper's account of Esfahanizadeh, Hareedy and Dolecek (2018).
     """
-    length = girth(problem.od)
+    if (length := girth(problem.od)) is None:
+        return problem.no_relocation()
     orbits = []
-    for entries, share in representative_cycles(problem.od, length) if length else ():
+    for entries, share in zip(*representative_cycles(problem.od, length), strict=True):
         units = problem.unit_of_entry[entries].tolist()
         total = form(((unit, (-1) ** w) for w, unit in enumerate(units)), problem.M)
         pattern = Pattern((total,) if total else (), (), frozenset(units))

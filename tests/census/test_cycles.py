@@ -13,7 +13,7 @@ from tests.helpers import flat_codes, structured_codes, tanner_code, tanner_grap
 def test_counts_are_those_of_networkx(code):
     lengths = Counter(map(len, nx.simple_cycles(tanner_graph(code), 8)))
     assert mc.count_cycles(code, 8) == {length: lengths[length] for length in (4, 6, 8)}
-    listed = list(representative_cycles(code, 6))
+    listed = list(zip(*representative_cycles(code, 6), strict=True))
     assert sum(share for _, share in listed) == pytest.approx(lengths[6])
     for entries, _ in listed:
         assert (code.columns[entries[::2]] == code.columns[entries[1::2]]).all()

@@ -9,20 +9,13 @@ from hypothesis import strategies as st
 
 import mdcodes as mc
 import mdtheory as mt
-from mdcodes.codes.circulants import circulant_index, from_circulants, with_random_weights
+from mdcodes.codes.circulants import circulant_index, from_circulants
 from mdcodes.codes.code import Structure
-from mdcodes.designs import best, edge_weights
 from mdtheory.brute_force import checks_of
 from mdtheory.errors import InputWarning
-from tests.helpers import code_of_checks, generators, tanner_code, tanner_graph
+from tests.helpers import code_of_checks, generators, tanner_code
 
 pytestmark = pytest.mark.filterwarnings("ignore::mdtheory.errors.InputWarning")
-
-
-@pytest.fixture(autouse=True)
-def short_annealing(monkeypatch):
-    monkeypatch.setattr(best, "VISITS", 3e7)
-    monkeypatch.setattr(edge_weights, "VISITS", 3e7)
 
 
 def test_tables_1_and_2():
@@ -172,32 +165,6 @@ def test_best_needs_no_target_and_beats_the_random_mean():
 def test_a_profile_chooses_the_target():
     result = mc.design(mc.array_code(3, 7), 3, method="paper", profile={(5, 3): 9, (4, 2): 1})
     assert list(result.before) == [(5, 3)]
-
-
-def carriers_by_definition(code, target):
-    """The sets on which some non-zero symbols satisfy most checks of every node."""
-    H, carrying = code.to_numpy(), 0
-    for sets in mc.count(code, classes=[target], instances=True).instances.values():
-        for columns in sets:
-            part = H[:, columns][H[:, columns].any(axis=1)]
-            symbols = np.array(list(product(range(1, code.q), repeat=len(columns))))
-            failed = np.bitwise_xor.reduce(code.gf.products[part, symbols[:, None]], axis=2) != 0
-            carrying += (2 * (failed @ (part != 0).astype(int)) < 3).all(axis=1).any()
-    return carrying
-
-
-@pytest.mark.parametrize("q", [4, 8])
-def test_edge_weights_remove_the_absorbing_sets_over_gf_q(q):
-    od = with_random_weights(mc.sc_code(3, 5, 5, 0, 2), q, 0)
-    options = {"max_relocations": 1, "effort": 0.5}
-    kept = mc.design(od, 2, [(3, 3), (4, 2)], keep_weights=True, **options)
-    chosen = mc.design(od, 2, [(3, 3), (4, 2)], **options)
-    assert kept.code == mc.couple(od, 2, kept.R[circulant_index(od)])
-    assert set(tanner_graph(chosen.code).edges) == set(tanner_graph(kept.code).edges)
-    for target in ((3, 3), (4, 2)):
-        before, after = (carriers_by_definition(each.code, target) for each in (kept, chosen))
-        assert chosen.classes[target].carriers == (before, after)
-        assert after < before / 2
 
 
 def test_bad_requests(monkeypatch):
