@@ -1,26 +1,34 @@
-"""The comparisons in docs/design.md: python -m benchmarks.designs PART [FOLDER]
+"""The comparisons in docs/design.md: python -m benchmarks.designs PART [FOLDER [FILE…]]
 
-The parts are methods, tradeoff, awgn and others. Simulations resume from FOLDER/results.csv, which
-`mdcodes reproduce --full --out FOLDER` shares, and designs are kept there too.
+The parts are methods, draws, tradeoff, awgn, others and weights. Simulations resume from
+FOLDER/results.csv, and designs are kept in FOLDER too.
 """
 
 import json
 import sys
 import time
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
 import mdcodes as mc
 from mdcodes.channels.base import Channel
+from mdcodes.common import generator
+from mdcodes.designs import cycle_costs, row_costs
+from mdcodes.designs.edge_weights import choose_weights
+from mdcodes.designs.model import Problem
+from mdcodes.designs.rivals import draw_relocations
 from mdcodes.files import make_folder, write_bytes
 from mdcodes.plots.figures import COLOURS, MARKERS, new_axes, save_figure
 from mdcodes.simulation.statistics import Point, interval
 from tests.helpers import tanner_code
 
 CLASSES = [(4, 2), (6, 0), (6, 2)]
+NO_LIMIT = 10**9
 
 
 def designed(
@@ -74,18 +82,34 @@ def methods(folder: Path) -> None:
     randoms = [name for name in codes if name.startswith("random")]
     # For each wear, the frames and errors at which each code stops.
     plans = {
-        24_000: dict.fromkeys(["paper", "fewest", "cycles"], (800_000, 50))
-        | dict.fromkeys(randoms, (800_000, 10**6))
-        | {"best-kept-weights": (1_500_000, 50), "best": (4_000_000, 50)},
-        27_000: dict.fromkeys(["best-kept-weights", "best"], (60_000, 10**6)),
-        22_000: dict.fromkeys(randoms, (300_000, 10**6))
-        | {"paper": (4_000_000, 50), "best": (4_000_000, 50)},
+        24_000: dict.fromkeys(["fewest", "cycles"], (800_000, 50))
+        | dict.fromkeys(randoms, (1_500_000, NO_LIMIT))
+        | dict.fromkeys(["paper", "best-kept-weights"], (4_000_000, NO_LIMIT))
+        | {"best": (16_000_000, NO_LIMIT)},
+        27_000: dict.fromkeys(["best-kept-weights", "best"], (200_000, NO_LIMIT)),
+        22_000: dict.fromkeys(randoms, (300_000, NO_LIMIT))
+        | {"paper": (4_000_000, 50), "best": (6_000_000, NO_LIMIT)},
     }
     for wear, plan in plans.items():
         points = {n: measure(folder, n, codes[n], mc.NLM(wear), *ends) for n, ends in plan.items()}
         for rival in ("paper", "random", "best-kept-weights"):
             if rivals := [points[name] for name in points if name.startswith(rival)]:
                 print_ratio(f"best / {rival} at {wear}", points["best"], rivals)
+
+
+def draws(folder: Path) -> None:
+    """Other codes like OD 1: that of another seed, and any matrices named after the folder."""
+    codes = {"od1-seed-1": mc.od1(1)} | {Path(path).stem: mc.load(path) for path in sys.argv[3:]}
+    for name, od in codes.items():
+        points = []
+        for label, options in (
+            (f"{name}-best", {}),
+            (f"{name}-paper", {"method": "paper", "targets": [(4, 2)]}),
+        ):
+            code, facts = designed(folder, label, od, **options)
+            print(label, facts, mc.count(code, classes=CLASSES).counts)
+            points.append(measure(folder, label, code, mc.NLM(24_000), 1_500_000, 100))
+        print_ratio(f"best / paper on {name}", points[0], points[1:])
 
 
 def tradeoff(folder: Path) -> None:
@@ -142,8 +166,30 @@ def others(folder: Path) -> None:
             print(f"{name}, M = {M}, before → after (random mean): {'; '.join(rows)}")
 
 
+def weights(folder: Path) -> None:
+    """Even rows against random ones, by column weight and field: the border in row_costs.py."""
+    for gamma, ebn0 in ((2, 3.3), (3, 2.8), (4, 3.0)):
+        for q in (4, 8, 16):
+            od = mc.array_code(gamma, 23, 5 * gamma, q=q)
+            problem = Problem(od, M=3, depth=2, max_relocations=od.edges, effort=0.003)
+            R = draw_relocations(problem, generator(0))
+            with (
+                patch.object(row_costs, "_uniform_syndromes_help", lambda od: True),
+                patch.object(cycle_costs, "LONGEST_CYCLE", 4),
+            ):
+                even = replace(problem, od=choose_weights(problem, R, [], named=False)[0])
+            before, after = (
+                mc.simulate(each.md_code(R), mc.AWGN(ebn0), max_frames=5000, max_errors=NO_LIMIT)
+                for each in (problem, even)
+            )
+            print(
+                f"γ = {gamma}, GF({q}), {ebn0} dB: {before.frame_errors} → {after.frame_errors}"
+                f" errors, {before.mean_iterations:.2f} → {after.mean_iterations:.2f} iterations"
+            )
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (methods, tradeoff, awgn, others)}
+    parts = {part.__name__: part for part in (methods, draws, tradeoff, awgn, others, weights)}
     if len(sys.argv) < 2 or sys.argv[1] not in parts:
         sys.exit(__doc__)
     warnings.simplefilter("ignore")

@@ -22,7 +22,7 @@ MAX_BETA_WORK = 10_000_000_000
 
 
 def n_c(uas: UAS) -> int:
-    return len(all_cycles(uas))
+    return sum(map(len, _blocks(uas)))
 
 
 def series_classes(uas: UAS) -> list[list[int]]:

@@ -67,7 +67,7 @@ def make_plan(
     largest_d1 = {int(a): int(d1) for a, d1 in np.argwhere(target)}
     shape = floor_after(A, LOOPS[-1], g) + 1, *target.shape
     wanted = np.broadcast_to(target, shape).copy()
-    fewest, longest = np.full(shape, heaviest + 1), np.zeros(shape, np.int64)
+    fewest_touches, longest = np.full(shape, heaviest + 1), np.zeros(shape, np.int64)
     by_loop = np.zeros((*shape, len(LOOPS)), np.int64)
     # As wanted[0], after a lollipop with a triangle, for columns of weight 3 at most.
     after_triangle = target.copy()
@@ -83,11 +83,11 @@ def make_plan(
                 possible |= (closed > 0) & (opened >= 0) & enough
         return possible
 
-    def leads_to(states: Array, length: int, fewest_edges: int, most_edges: int) -> Array:
-        """Whether an ear with this many nodes and edges can give a b that is among `states`."""
+    def leads_to(states: Array, length: int, fewest: int, most: int) -> Array:
+        """Whether an ear of `length` nodes and `fewest` to `most` edges can lead to `states`."""
         found = np.flatnonzero(states)
-        low = found.searchsorted(b + (length * lightest - 2 * most_edges))
-        high = found.searchsorted(b + (length * heaviest - 2 * fewest_edges), "right")
+        low = found.searchsorted(b + (length * lightest - 2 * most))
+        high = found.searchsorted(b + (length * heaviest - 2 * fewest), "right")
         return np.asarray(high > low)
 
     for a in range(max(largest_d1, default=0) - 1, g - 1, -1):
@@ -96,7 +96,7 @@ def make_plan(
             possible = completes(a, 1, touches)
             worth = possible & leads_to(wanted[0, a + 1], 1, touches, touches)
             floors = slice(2 if touches == 2 else 1)
-            fewest[floors, a, worth], longest[floors, a, worth] = touches, 1
+            fewest_touches[floors, a, worth], longest[floors, a, worth] = touches, 1
             if g == 3 and (diamonds or touches == 2):
                 following = wanted[int(touches == 2), a + 1]
                 after_triangle[a] |= possible & leads_to(following, 1, touches, touches)
@@ -114,4 +114,4 @@ def make_plan(
         after_triangle[a] |= longest[0, a] > 1
         wanted[:, a] |= longest[:, a] > 0
     seeds = np.flatnonzero(wanted[floor_after(g, 0, g), g])
-    return Plan(g, int(seeds.max(initial=-1)), target, wanted, fewest, longest, by_loop)
+    return Plan(g, int(seeds.max(initial=-1)), target, wanted, fewest_touches, longest, by_loop)

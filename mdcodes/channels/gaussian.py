@@ -62,9 +62,8 @@ def fill_normal(normals: Array, words: Array) -> None:
     angles, sines = words[half:], normals[half:]
     for i in range(half):
         rest = np.int32(angles[i])
-        uniform = (f32(words[i]) + (f32(np.int32(rest & 127)) + f32(0.5)) * f32(2**-7)) * f32(
-            2**-32
-        )
+        fraction = (f32(np.int32(rest & 127)) + f32(0.5)) * f32(2**-7)
+        uniform = (f32(words[i]) + fraction) * f32(2**-32)
         radius = np.sqrt(f32(-2) * _log(uniform))
         angle = (f32(np.int32(rest >> 8)) + f32(0.5)) * f32(math.pi * 2**-24)
         normals[i] = (radius if rest & 128 else -radius) * _horner(_COS, angle * angle)

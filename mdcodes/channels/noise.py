@@ -120,6 +120,13 @@ def _append_bit(symbol: Array, size: int, zero: f32, one: f32) -> None:
 
 
 @inlined
+def _append_cell(symbol: Array, size: int, cell: Array) -> None:
+    for value in range(3, -1, -1):
+        for x in range(size):
+            symbol[value * size + x] = symbol[x] * cell[value]
+
+
+@inlined
 def _bit_of_cell(shifted: Array, outcomes: Array, bit: int) -> tuple[f32, f32]:
     """The likelihoods of one bit of the frame, whatever the other bit of its cell may be."""
     if shifted.shape[1] == 2:
@@ -150,11 +157,7 @@ def _from_cells(source: Source, p: int, likelihoods: Array) -> None:
             while done < p:
                 bit, size = i * p + done, 1 << done
                 if shifted.shape[1] == 4 and bit % 2 == 0 and done + 1 < p:
-                    for value in range(3, -1, -1):
-                        for x in range(size):
-                            symbol[value * size + x] = (
-                                symbol[x] * shifted[outcomes[bit // 2], value]
-                            )
+                    _append_cell(symbol, size, shifted[outcomes[bit // 2]])
                     done += 2
                 else:
                     zero, one = _bit_of_cell(shifted, outcomes, bit)

@@ -59,8 +59,8 @@ class CodeFile:
             "z": z,
             "q": q,
             "orientation": orientation,
+            "polynomial": None if polynomial is None else parse_polynomial(polynomial),
         }
-        self._options["polynomial"] = None if polynomial is None else parse_polynomial(polynomial)
 
     def words(self) -> list[str]:
         """The arguments again, for a command that is suggested to the user."""
@@ -89,7 +89,8 @@ def reads_code(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def parse_polynomial(text: str) -> int:
-    """
+    """The polynomial as the integer whose bits are its coefficients.
+
     >>> parse_polynomial("x^6 + x + 1"), parse_polynomial("0x43")
     (67, 67)
     """

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from mdtheory.summary import Savings
     from mdtheory.uas import UAS
 
+_QUICK_OVERLAPS = 5000  # past this, stand-alone is shown as undecided
+
 
 def savings(
     uas: Annotated[str | None, Option(metavar="A,D1", help="Every structure of a class.")] = None,
@@ -110,7 +112,7 @@ def _definition_3(uas: "UAS") -> dict[str, bool | None]:
     from mdtheory.errors import LimitError
 
     try:
-        alone = bool(is_stand_alone(uas, limit=5000))
+        alone = bool(is_stand_alone(uas, limit=_QUICK_OVERLAPS))
     except LimitError:
         alone = None
     return {"non_regenerable": bool(is_non_regenerable(uas)), "stand_alone": alone}

@@ -159,12 +159,7 @@ def _show_profile(points: list["Point"], source: CodeFile) -> None:
         say("No frame failed, so there is no error profile.")
         return
     rows = [
-        (
-            f"({s.a}, {s.b})" if s.a else "no small set",
-            s.uas_class,
-            s.structure,
-            n,
-        )
+        (f"({s.a}, {s.b})" if s.a else "no small set", s.uas_class, s.structure, n)
         for s, n in stuck.most_common(_PROFILE_ROWS)
     ]
     if rest := stuck.total() - sum(row[-1] for row in rows):
@@ -182,7 +177,5 @@ def _show_profile(points: list["Point"], source: CodeFile) -> None:
     )
     targets = [word for (a, d1), _ in classes.most_common(3) for word in ("--uas", f"{a},{d1}")]
     say("To remove the commonest:")
-    say(
-        "  "
-        + shlex.join(["mdcodes", "design", *source.words(), "-M", "3", *targets, "-o", "md.json"])
-    )
+    command = ["mdcodes", "design", *source.words(), "-M", "3", *targets, "-o", "md.json"]
+    say(f"  {shlex.join(command)}")

@@ -1,5 +1,7 @@
 """The length of the shortest cycle in a code's graph."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from mdcodes.codes.code import Code
@@ -7,6 +9,7 @@ from mdcodes.common import Array
 from mdcodes.jit import compiled
 
 
+@lru_cache(maxsize=2)  # every census begins with it
 def girth(code: Code) -> int | None:
     """The girth, or None if the graph has no cycle."""
     graph = code.graph

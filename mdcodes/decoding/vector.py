@@ -145,9 +145,8 @@ def decode(
         floored = np.maximum(table, SUREST_BELIEF)
         table = floored[..., 1] / floored[..., 0]
     decoder = make_decoder(code, iterations)
-    frames = np.ascontiguousarray(table, np.float32).reshape(
-        -1, code.n * (1 if code.q == 2 else code.q)
-    )
+    width = code.n * (1 if code.q == 2 else code.q)
+    frames = np.ascontiguousarray(table, np.float32).reshape(-1, width)
     words = np.zeros((len(frames), code.n), np.uint8)
     converged, spent = np.zeros(len(frames), bool), np.zeros(len(frames), np.int64)
     _decode_all(decoder, (0,) * code.gf.p, frames, words, converged, spent)

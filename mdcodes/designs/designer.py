@@ -97,9 +97,9 @@ def _design(
     elif method == "fewest":
         R, proof, notes = _fewest(model, classes)
     else:
-        R = minimise_harm(problem, weigh([*classes, *absent], failures), orbits)
+        R = minimise_harm(problem, weigh(classes + absent, failures), orbits)
         if problem.od.q > 2 and not keep_weights:
-            weighted, carriers = choose_weights(problem, R, [*classes, *absent], named=bool(named))
+            weighted, carriers = choose_weights(problem, R, classes + absent, named=bool(named))
             problem = replace(problem, od=weighted)
 
     md, kept = problem.md_code(R), model.census(R)

@@ -77,9 +77,8 @@ class Maps:
             return columns[row[keep]], np.c_[used[row], near, far][keep]
         row, near = np.nonzero(free)[0], own[free]
         first, sizes = graph.row_start[code.rows[near]], np.diff(graph.row_start)[code.rows[near]]
-        far = graph.row_entries[
-            np.repeat(first - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
-        ]
+        along_rows = np.repeat(first - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
+        far = graph.row_entries[along_rows]
         row, near, new = np.repeat(row, sizes), np.repeat(near, sizes), code.columns[far]
         weights = graph.column_start[new + 1] - graph.column_start[new]
         keep = (near != far) & (weights == self.weights[v])

@@ -57,10 +57,8 @@ def _coordinates(
         numbers.refuse(numbers.start[count + 1], f"more than the stated {count} entries follow")
     at = numbers.start[1:-1]
     at = at if pattern else at[numbers.values[at + 2] != 0]
-    rows, columns = (
-        lists.indices(numbers, at, "row", m),
-        lists.indices(numbers, at + 1, "column", n),
-    )
+    rows = lists.indices(numbers, at, "row", m)
+    columns = lists.indices(numbers, at + 1, "column", n)
     lists.check_distinct(numbers, at + 1, rows, columns, "in this row, column")
     return rows, columns, np.ones(len(at)) if pattern else dense.entries(numbers, at + 2, options)
 

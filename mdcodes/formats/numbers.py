@@ -30,7 +30,7 @@ class Numbers:
     start: Array
     lines: Array
     sums: Array
-    titles: dict[int, int]
+    titles: dict[int, int]  # the line of each title, under the count of the numbers in it
 
     @cached_property
     def lengths(self) -> Array:
@@ -68,9 +68,8 @@ class Numbers:
         )
         if len(lengths) < rows:
             self.refuse_end(f"row {len(lengths) + 1} of {rows}")
-        return self.values[self.start[first_row] : self.start[first_row + rows]].reshape(
-            rows, width
-        )
+        first = self.start[first_row]
+        return self.values[first : first + rows * width].reshape(rows, width)
 
     def table(self) -> Array:
         """All rows, of a format with no header that could show that one is missing."""

@@ -99,9 +99,8 @@ def _draw(axes: Axes, curve: list[Point], x: str, y: str, colour: str, marker: s
     xs = np.array([point.rber if x == "rber" else point.setting.x for point in curve])
     ys = np.array([getattr(point, y) for point in curve])
     # No symbol or bit error rate exceeds the frame error rate, so its bound serves for them too.
-    low, high = np.array([(p.fer_low, p.fer_high) for p in curve]).T * (
-        uber(1) if y == "uber" else 1
-    )
+    scale = uber(1) if y == "uber" else 1
+    low, high = scale * np.array([(p.fer_low, p.fer_high) for p in curve]).T
     seen = ys > 0
     (line,) = axes.plot(xs[seen], ys[seen], color=colour, marker=marker, markersize=4.5)
     if y in ("fer", "uber"):
