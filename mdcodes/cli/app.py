@@ -62,7 +62,11 @@ def _about(
         bool, typer.Option("--version", callback=_show_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """Multi-dimensional LDPC codes: exact theory, absorbing-set census, design and simulation."""
+    """Multi-dimensional LDPC codes: exact theory, absorbing-set census, design and simulation.
+
+    A UAS is an unlabeled elementary absorbing set. Its class A,D1 gives its variable nodes and its
+    degree-1 checks. An OD code is the one that an MD code couples M copies of.
+    """
 
 
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:

@@ -20,15 +20,22 @@ def count(
         str | None, Option("--structure", "--graph6", help="One structure, by name or graph6.")
     ] = None,
     cycles: Annotated[int | None, Option(help="Count cycles, up to this length.")] = None,
-    by_structure: Annotated[bool, Option("--by-structure", help="Show each structure.")] = False,
+    by_structure: Annotated[
+        bool, Option("--by-structure", help="Split each class by structure.")
+    ] = False,
     instances: Annotated[
         bool, Option("--list", help="List each instance's columns, from 0.")
     ] = False,
-    symmetry: Annotated[bool, Option(help="Use the QC, SC and MD structure.")] = True,
+    symmetry: Annotated[bool, Option(help="Speed up by QC, SC and MD structure.")] = True,
     workers: Workers = None,
     as_json: Json = False,
 ) -> None:
-    """Count every connected elementary absorbing set, or cycles."""
+    """Count every connected elementary absorbing set, or cycles.
+
+    \b
+    Give --uas, or --max-a with --max-d1, or --structure; --cycles goes alone or with any:
+      mdcodes count od1.json --max-a 6 --max-d1 2
+    """
     from mdcodes.census import counting
     from mdcodes.census.cycles import check_length, count_cycles
 

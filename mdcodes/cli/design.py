@@ -20,13 +20,15 @@ def design(
     M: Annotated[int, Option("-M", help="The number of copies.")] = 3,
     uas: Annotated[
         list[str] | None,
-        Option(metavar="A,D1", help="A class to remove. May repeat.  [default: from a census]"),
+        Option(metavar="A,D1", help="A class to remove; may repeat.  [default: from a census]"),
     ] = None,
     method: Annotated[str, Option(help="best, paper, fewest, cycles or random.")] = "best",
     profile: Annotated[
-        Path | None, Option(help="A results CSV of this code, whose failures guide the classes.")
+        Path | None, Option(help="Take the classes from the failures in this code's results CSV.")
     ] = None,
-    max_relocations: Annotated[int | None, Option(help="Move at most this many.")] = None,
+    max_relocations: Annotated[
+        int | None, Option(help="The most circulants, or entries, to move.")
+    ] = None,
     depth: Annotated[int | None, Option(help="Use only X_1 to X_depth.  [default: M − 1]")] = None,
     entries: Annotated[bool, Option("--entries", help="Move entries, not circulants.")] = False,
     keep_weights: Annotated[
@@ -40,7 +42,7 @@ def design(
     """Make an MD code from M copies of a code.
 
     \b
-    best    the lowest weighted count of small absorbing sets, then edge weights
+    best    the lowest weighted count of small absorbing sets, then edge weights; takes minutes
     paper   Algorithm 1
     fewest  remove the targets with the fewest relocations (needs the extra 'fewest')
     cycles  break the shortest cycles

@@ -24,7 +24,10 @@ def flash(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    """Describe the Flash channel: thresholds, RBER and bits per cell."""
+    """Describe the Flash channel: thresholds, RBER and bits per cell.
+
+    Give --pe or --rber, with the values between commas or as FIRST:STEP:LAST.
+    """
     channels = flash_channels(pe, rber, reads, fits)
     if draw:
         from mdcodes.plots.figures import save_figure

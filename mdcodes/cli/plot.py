@@ -9,7 +9,7 @@ from mdcodes.cli.simulate import point_record
 
 
 def plot(
-    files: Annotated[list[Path], Argument(help="Results files of simulate. They are added up.")],
+    files: Annotated[list[Path], Argument(help="Results files of simulate, to draw as one.")],
     output: Annotated[Path, Option("-o", "--output", help="A PNG, SVG or PDF.")],
     x: Annotated[str | None, Option(help="Flash: rber or pe_cycles.  [default: rber]")] = None,
     y: Annotated[

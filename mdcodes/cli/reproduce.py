@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 def reproduce(
     full: Annotated[
         bool,
-        Option("--full", help="Go down to an UBER of 1e-9, and add AWGN. Takes about an hour."),
+        Option("--full", help="Go down to an UBER of 1e-9, and add AWGN: an hour on 2 cores."),
     ] = False,
     out: Annotated[Path, Option(help="The folder for codes, CSV and figures.")] = Path("results"),
     workers: Workers = None,
@@ -23,7 +23,7 @@ def reproduce(
 ) -> None:
     """Recompute the paper's examples, tables and figure.
 
-    The same command resumes a run that was stopped.
+    It takes a few minutes, and the same command resumes a run that was stopped.
     """
     from mdcodes.paper import reproduction
 

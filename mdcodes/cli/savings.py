@@ -32,7 +32,12 @@ def savings(
     draw: Annotated[Path | None, Option(help="Draw the structures into a PNG, SVG or PDF.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Give the paper's formulas and the exact values for a UAS."""
+    """Give the paper's formulas and the exact values for a UAS.
+
+    \b
+    Give --gamma with one of --uas, --edges and --graph6:
+      mdcodes savings --uas 4,2 --gamma 3 -M 5
+    """
     from mdtheory import formulas, summary
 
     exactly_one(uas=uas, edges=edges, graph6=graph6)

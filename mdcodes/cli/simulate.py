@@ -48,7 +48,7 @@ def simulate(
     max_frames: Annotated[int, Option(help="A point stops at this many frames …")] = 1_000_000,
     max_errors: Annotated[int, Option(help="… or at this many frame errors.")] = 100,
     results: Annotated[Path | None, Option(help="A CSV to resume and append to.")] = None,
-    label: Annotated[str | None, Option(help="The curve's name.  [default: the file's]")] = None,
+    label: Annotated[str | None, Option(help="The curve's name.  [default: FILE's]")] = None,
     profile: Annotated[bool, Option("--profile", help="Rank what failures are stuck on.")] = False,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on a dask cluster.")
@@ -59,7 +59,9 @@ def simulate(
 ) -> None:
     """Measure error rates under sum-product decoding.
 
-    Give the points between commas, or as FIRST:STEP:LAST.
+    \b
+    Give the points of one channel, between commas or as FIRST:STEP:LAST:
+      mdcodes simulate od1.json --pe 24000:2000:28000 --results od1.csv
     """
     from mdcodes.simulation import runner
 
