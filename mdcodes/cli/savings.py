@@ -132,7 +132,8 @@ def _show(result: "Savings") -> None:
         return str(value).replace("**", "^")
 
     uas, paper = result.uas, result.paper
-    say(f"({uas.a}, {uas.d1}) UAS {uas.name}, γ = {uas.gamma or 'mixed'}, M = {result.M}")
+    copies = f"M = {result.M}" if result.M.is_number else "in terms of M"
+    say(f"({uas.a}, {uas.d1}) UAS {uas.name}, γ = {uas.gamma or 'mixed'}, {copies}")
     say(f"edges {' '.join(f'{u}-{v}' for u, v in uas.edges)}; d2 = {uas.d2}, n_f = {uas.n_f}")
     answers = {True: "yes", False: "no", None: "undecided"}
     say(", ".join(f"{k.replace('_', '-')}: {answers[v]}" for k, v in _definition_3(uas).items()))

@@ -4,12 +4,13 @@ from itertools import product
 import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import given, settings
 
 import mdcodes as mc
 from mdcodes.codes.circulants import circulant_index, with_random_weights
 from mdcodes.codes.md import od_entries
 from mdcodes.designs import cycle_costs, row_costs
-from tests.helpers import tanner_graph
+from tests.helpers import flat_codes, structured_codes, tanner_graph
 
 
 def words(code, length):
@@ -45,6 +46,16 @@ def test_edge_weights_remove_the_absorbing_sets_over_gf_q(q):
             zip(before, after, strict=True)
         )
         assert after[0] < before[0] / 2
+
+
+@settings(max_examples=25)
+@given(flat_codes(fields=(4, 8, 256), max_n=6) | structured_codes(max_n=8, q=4))
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_only_the_weights_change_on_any_code(od):
+    kept, chosen = (
+        mc.design(od, 2, [(2, 2), (3, 3)], keep_weights=keep, effort=0.01) for keep in (True, False)
+    )
+    assert replace(chosen.code, values=kept.code.values) == kept.code
 
 
 def costs_of_one_entry(od, entry, add, tables, by_definition):
