@@ -8,6 +8,7 @@ import json
 import sys
 import time
 import warnings
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -92,7 +93,9 @@ def methods(folder: Path) -> None:
     }
     for wear, plan in plans.items():
         points = {n: measure(folder, n, codes[n], mc.NLM(wear), *ends) for n, ends in plan.items()}
-        for rival in ("paper", "random", "best-kept-weights"):
+        sizes = Counter(stuck.a for stuck in points["best"].tally.profile.elements())
+        print("best's failures by size (0: no small set):", dict(sorted(sizes.items())))
+        for rival in ("paper", "random", *randoms, "best-kept-weights"):
             if rivals := [points[name] for name in points if name.startswith(rival)]:
                 print_ratio(f"best / {rival} at {wear}", points["best"], rivals)
 
@@ -149,8 +152,8 @@ def awgn(folder: Path) -> None:
     ):
         code, facts = designed(folder, name, od, **options)
         print(name, facts, mc.count(code, 6, 4).counts)
-        for ebn0 in (4.2, 4.4, 4.6):
-            measure(folder, name, code, mc.AWGN(ebn0), 1_000_000, 50)
+        for ebn0 in (4.0, 4.2, 4.4, 4.6):
+            measure(folder, name, code, mc.AWGN(ebn0), 4_000_000, 50)
 
 
 def others(folder: Path) -> None:
