@@ -9,6 +9,7 @@ from mdcodes.cli.output import emit, progress_bar, say, table
 from mdcodes.cli.simulate import point_record, show_points
 
 if TYPE_CHECKING:
+    from mdcodes.paper.gains import Gain
     from mdcodes.paper.reproduction import Reproduction
 
 
@@ -50,6 +51,14 @@ def reproduce(
     )
 
 
+def _gain(gain: "Gain") -> tuple[str, str]:
+    """The gain and its range. A curve that ends without errors gives only a bound."""
+    if gain.ours is None:
+        return "not reached" if gain.low is None else f"≥ {gain.low:.0f}", ""
+    ends = ("?" if end is None else f"{end:.0f}" for end in (gain.low, gain.high))
+    return f"{gain.ours:.0f}", " to ".join(ends)
+
+
 def _show(result: "Reproduction") -> None:
     rows = [(v.example, v.quantity, v.paper, v.ours) for v in result.examples]
     table(["Example", "quantity", "paper", "ours"], rows)
@@ -65,15 +74,6 @@ def _show(result: "Reproduction") -> None:
         table(["", "paper", "ours"], lines, f"Table {t.name}: instances of the {t.uas} UAS")
     for label, points in result.curves.items():
         show_points(points, label, brief=True)
-    gains = [
-        (
-            g.code,
-            f"{g.uber:.0e}",
-            g.paper,
-            "not reached" if g.ours is None else f"{g.ours:.0f}",
-            " to ".join("?" if end is None else f"{end:.0f}" for end in (g.low, g.high)),
-        )
-        for g in result.gains
-    ]
+    gains = [(g.code, f"{g.uber:.0e}", g.paper, *_gain(g)) for g in result.gains]
     table(["code", "UBER", "paper", "ours", "range"], gains, "Gain over OD 3, in P/E cycles")
     say(f"Wrote {', '.join(path.name for path in result.files)} into {result.files[0].parent}.")
