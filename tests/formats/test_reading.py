@@ -184,7 +184,7 @@ def test_puncturing_sums_and_polynomials(read):
         ("<!DOCTYPE html><html>", "web page"),
         (" \n", "empty"),
         (PCHK[:-4], "closing 0"),
-        (gzip.compress(ALIST.encode())[:-9], "gzip"),
+        (gzip.compress(ALIST.encode(), mtime=0)[:-9], "gzip"),
         ('{"format": "mdcodes",\n', "line 2: not valid JSON"),
     ],
 )
