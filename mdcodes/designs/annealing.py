@@ -76,7 +76,7 @@ def anneal(
         conditions.owner[form].astype(np.uint32),
         costs.astype(float),
     )
-    terms = len(form) * choices // 3 + 10 * choices * len(starts[0])
+    terms = len(form) + 10 * choices * len(starts[0])
     terms += sum(each.terms for each in weight_costs or ())
     sweeps = int(np.clip(visits / (terms + 1), 8, 3000))
     temperatures, streams = np.geomspace(hot, cold, sweeps), rng.spawn(len(starts))

@@ -36,8 +36,8 @@ class CycleCosts(NamedTuple):
 
     @property
     def terms(self) -> int:
-        """About the work of one sweep."""
-        return int(self.paths.size) * len(self.odds) // 3
+        """About the visits of one sweep."""
+        return int(self.paths.size)
 
 
 def cycle_costs(od: Code, md: Code, workers: int | None) -> CycleCosts:

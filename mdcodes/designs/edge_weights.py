@@ -21,7 +21,7 @@ from mdcodes.designs.targets import PER_OPEN_CHECK, harm
 from mdtheory.errors import LimitError
 
 MAX_TERMS = 12_000_000
-VISITS = 5e9
+VISITS = 5e9  # over GF(4); a visit costs more in a larger field
 # Temperatures and costs, on the scale of cycle_costs.
 HOT, COLD = 0.5, 0.05
 NEGLIGIBLE, TOLERATED, FORBIDDEN = 0.02, 0.05, 5.0
@@ -48,7 +48,7 @@ def choose_weights(
         cap=od.edges,
         hot=FORBIDDEN if named else HOT,
         cold=COLD,
-        visits=VISITS * problem.effort,
+        visits=VISITS * problem.effort * 3 / (od.q - 1),
         rng=generator(problem.seed),
         workers=1,
         progress=partial(problem.progress, "edge weights"),

@@ -30,9 +30,9 @@ class RowCosts(NamedTuple):
 
     @property
     def terms(self) -> int:
-        """About the work of one sweep."""
+        """About the visits of one sweep."""
         order, degrees = len(self.parities), np.diff(self.graph.row_start).astype(np.int64)
-        return int(degrees @ (degrees + order) // 4) * order // 3
+        return int(degrees @ (degrees + order) // 4)
 
 
 def row_costs(od: Code) -> RowCosts:
