@@ -48,9 +48,9 @@ def circulant_index(code: Code) -> Array:
     return np.unique(keys, return_inverse=True)[1]
 
 
-def entry_images(code: Code, groups: Array) -> tuple[Array, Array]:
+def entry_images(code: Code, groups: Array, shares: Array) -> tuple[Array, Array]:
     """Each group of entries at every shift within the circulants, and in every later replica
-    where it fits; and for each image, the number of its group."""
+    where it fits; and each image's equal part of its group's share."""
     z, L = code.structure.z, code.structure.replicas
     width, within = code.n // L, tuple(range(1, groups.ndim))
     rows, columns = code.rows[groups], code.columns[groups]
@@ -58,10 +58,11 @@ def entry_images(code: Code, groups: Array) -> tuple[Array, Array]:
     fits = np.broadcast_to(np.arange(L)[:, None] < later[:, None, None], (len(groups), L, z))
     origin, *moves = np.nonzero(fits)
     replica, shift = (np.expand_dims(each, within) for each in moves)
-    return code.find(
+    images = code.find(
         rotate(rows[origin], z, shift) + replica * code.structure.replica_rows,
         rotate(columns[origin], z, shift) + replica * width,
-    ), origin
+    )
+    return images, (shares / (later * z))[origin]
 
 
 def unit_name(code: Code) -> str:

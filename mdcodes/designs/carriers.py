@@ -74,9 +74,9 @@ def find_carriers(problem: Problem, md: Code, uas_class: UASClass, room: int) ->
     shares: list[float] = []
     for (edges, weights), members in alike.items():
         ends_of, share_of = map(np.array, zip(*members, strict=True))
-        all_ends, origin = entry_images(od, ends_of)
+        all_ends, all_shares = entry_images(od, ends_of, share_of)
         numbers = len(shares) + np.arange(len(all_ends))
-        shares += (share_of / np.bincount(origin))[origin].tolist()
+        shares += all_shares.tolist()
         for left_out, signs in _absorbing_subgraphs(edges, weights):
             if (room := room - 2 * int(np.count_nonzero(signs)) * len(all_ends)) < 0:
                 raise LimitError("too many conditions")

@@ -57,13 +57,13 @@ def _paths(od: Code, md: Code, workers: int | None) -> tuple[Array, Array, Array
     """Each entry of each short cycle of the MD code, with the rest of that cycle and its cost."""
     entries, costs = [np.zeros(0, np.int32)], [np.zeros(0)]
     paths = [np.zeros((0, LONGEST_CYCLE - 1), np.int32)]
+    copied = od_entries(od, md)
     for length in _lengths_that_fit(od, md, workers):
         cycles, shares = representative_cycles(md, length)
-        cycles = od_entries(od, md)[cycles]
+        cycles = copied[cycles]
         # A cycle through two copies of one entry would tie that weight to itself.
         simple = np.diff(np.sort(cycles)).all(axis=1)
-        cycles, origin = entry_images(od, cycles[simple])
-        cost = shares[simple][origin] / np.bincount(origin)[origin]
+        cycles, cost = entry_images(od, cycles[simple], shares[simple])
         open_checks = (od.column_weights[od.columns[cycles[:, ::2]]] - 2).sum(axis=1)
         cost *= COST_PER_OPEN_CHECK**open_checks
         for at in range(length):
