@@ -18,6 +18,11 @@ from .common import InputWarning as InputWarning
 from .decoding.vector import decode as decode
 from .designs.averages import mean_instances as mean_instances
 from .designs.designer import design as design
+from .floors.estimates import Check as Check
+from .floors.estimates import Estimate as Estimate
+from .floors.estimates import TrappingSet as TrappingSet
+from .floors.records import read_estimates as read_estimates
+from .floors.runner import floor as floor
 from .formats.flash_table import load_flash_table as load_flash_table
 from .formats.reading import load as load
 from .formats.transitions import load_transitions as load_transitions

@@ -49,7 +49,7 @@ def draw(source: Source, bits: Bits, frame: int, likelihoods: Array) -> None:
     fill_random(source.words, source.seed, source.point, frame)
     if len(source.law.shifted):
         draw_outcomes(source, frame)
-        _from_cells(source, len(bits), likelihoods)
+        from_cells(source.law.shifted, source.outcomes, source.sent, len(bits), likelihoods)
     else:
         fill_normal(source.normals, source.words)
         _from_normals(source, len(bits), likelihoods)
@@ -149,9 +149,8 @@ def _bit_of_cell(shifted: Array, outcomes: Array, bit: int) -> tuple[f32, f32]:
 
 
 @inlined
-def _from_cells(source: Source, p: int, likelihoods: Array) -> None:
+def from_cells(shifted: Array, outcomes: Array, sent: Array, p: int, likelihoods: Array) -> None:
     """Bits fill the cells in order, lowest first. A cell within one symbol counts as a whole."""
-    shifted, outcomes, sent = source.law.shifted, source.outcomes, source.sent
     if p == 1:
         for i in range(len(sent)):
             zero, one = _bit_of_cell(shifted, outcomes, i)

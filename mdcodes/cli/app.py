@@ -17,6 +17,7 @@ from mdcodes.cli import (
     count,
     design,
     flash,
+    floor,
     info,
     plot,
     reproduce,
@@ -45,6 +46,7 @@ for command in (
     count.count,
     design.design,
     simulate.simulate,
+    floor.floor,
     flash.flash,
     plot.plot,
 ):

@@ -12,6 +12,13 @@ if TYPE_CHECKING:
     from mdcodes.channels.base import Channel
     from mdcodes.channels.flash import NLM
 
+Kind = Annotated[
+    str | None,
+    Option(help="nlm, awgn, bsc or transitions.  [default: from the option that gives the points]"),
+]
+Ebn0 = Annotated[str | None, Option(metavar="DB,…", help="AWGN: Eb/N0.")]
+Esn0 = Annotated[str | None, Option(metavar="DB,…", help="AWGN: Es/N0, per bit sent.")]
+Crossover = Annotated[str | None, Option(metavar="P,…", help="BSC: its probability.")]
 Wear = Annotated[str | None, Option(metavar="N,…", help="Flash: program/erase cycles.")]
 Rber = Annotated[str | None, Option(metavar="P,…", help="Flash: raw bit error rates.")]
 Reads = Annotated[int, Option(help="Flash: the number of read thresholds.")]

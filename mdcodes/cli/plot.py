@@ -3,13 +3,16 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from mdcodes.cli.estimates import estimate_record
 from mdcodes.cli.options import Json
 from mdcodes.cli.output import emit, say
 from mdcodes.cli.points import point_record
 
 
 def plot(
-    files: Annotated[list[Path], Argument(help="Results files of simulate, to draw as one.")],
+    files: Annotated[
+        list[Path], Argument(help="Results files of simulate or floor, to draw as one.")
+    ],
     output: Annotated[Path, Option("-o", "--output", help="A PNG, SVG or PDF.")],
     x: Annotated[str | None, Option(help="Flash: rber or pe_cycles.  [default: rber]")] = None,
     y: Annotated[
@@ -25,13 +28,19 @@ def plot(
     as_json: Json = False,
 ) -> None:
     """Draw error-rate curves with their intervals."""
+    from mdcodes.floors.records import estimates_in
     from mdcodes.plots import curves
     from mdcodes.plots.figures import save_figure
-    from mdcodes.simulation.results import read_results
+    from mdcodes.simulation.results import points_in, results_files
 
-    points = [point for point in read_results(files) if unit in (None, point.setting.unit)]
-    save_figure(curves.plot(points, x=x, y=y, title=title), output)
+    opened = results_files(files)
+    points = [each for each in points_in(opened) if unit in (None, each.setting.unit)]
+    estimates = [each for each in estimates_in(opened) if unit in (None, each.setting.unit)]
+    save_figure(curves.plot([*points, *estimates], x=x, y=y, title=title), output)
     if as_json:
-        emit({"points": [{"label": p.setting.label} | point_record(p) for p in points]})
+        counted = [{"label": each.setting.label} | point_record(each) for each in points]
+        estimated = [{"label": each.setting.label} | estimate_record(each) for each in estimates]
+        emit({"points": counted, "estimates": estimated})
     else:
-        say(f"Drew {len(points)} points into {output}.")
+        also = f" and {len(estimates)} estimates" if estimates else ""
+        say(f"Drew {len(points)} points{also} into {output}.")

@@ -1,21 +1,25 @@
 """Simulated points, as tables and as JSON."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from mdcodes.cli.output import table
 
 if TYPE_CHECKING:
+    from mdcodes.floors.estimates import Estimate
+    from mdcodes.simulation.profile import Stuck
     from mdcodes.simulation.statistics import Point
 
 _UNIT_NAMES = {"pe_cycles": "P/E", "ebn0_db": "Eb/N0 dB", "esn0_db": "Es/N0 dB"}
 
 
+def stuck_record(stuck: "Stuck") -> dict[str, Any]:
+    size = {"a": stuck.a or None, "b": stuck.b if stuck.a else None}
+    return size | {"uas": stuck.uas_class, "structure": stuck.structure or None}
+
+
 def point_record(point: "Point") -> dict[str, Any]:
-    profile = [
-        {"a": s.a or None, "b": s.b if s.a else None, "uas": s.uas_class}
-        | {"structure": s.structure or None, "frames": frames}
-        for s, frames in point.profile
-    ]
+    profile = [stuck_record(stuck) | {"frames": frames} for stuck, frames in point.profile]
     return {**point.summary(), "model": point.setting.model, "profile": profile}
 
 
@@ -26,7 +30,7 @@ def show_points(points: list["Point"], label: str = "", brief: bool = False) -> 
         return f"{value:.2e}" if value else f"< {bound:.2e}"
 
     rows = [
-        _place(p)
+        place(p)
         | ({} if p.rber is None else {"RBER": f"{p.rber:.3e}"})
         | {"frames": str(p.frames), "errors": str(p.frame_errors), "FER": rate(p.fer, p.fer_high)}
         | {"95% interval": f"{p.fer_low:.1e} {p.fer_high:.1e}"}
@@ -38,7 +42,7 @@ def show_points(points: list["Point"], label: str = "", brief: bool = False) -> 
     if not brief:
         more = [
             (
-                *_place(p).values(),
+                *place(p).values(),
                 rate(p.ser, p.fer_high),
                 rate(p.ber, p.fer_high),
                 p.undetected_errors,
@@ -46,14 +50,14 @@ def show_points(points: list["Point"], label: str = "", brief: bool = False) -> 
             )
             for p in points
         ]
-        table([*_place(points[0]), "SER", "BER", "undetected", "mean iterations"], more, title)
+        table([*place(points[0]), "SER", "BER", "undetected", "mean iterations"], more, title)
 
 
-def model_of(points: list["Point"]) -> str:
+def model_of(points: Iterable["Point | Estimate"]) -> str:
     return "model: " + ", ".join(dict.fromkeys(point.setting.model for point in points))
 
 
-def _place(point: "Point") -> dict[str, str]:
+def place(point: "Point | Estimate") -> dict[str, str]:
     """A table of transitions has no place but its name."""
     unit = point.setting.unit
     if unit == "rber":

@@ -1,14 +1,16 @@
-import logging
 import shlex
 from collections import Counter
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from mdcodes.cli.channels import (
     PRESET_NOTE,
+    Crossover,
+    Ebn0,
+    Esn0,
     Fits,
+    Kind,
     Model,
     Offsets,
     Rber,
@@ -21,7 +23,7 @@ from mdcodes.cli.channels import (
 from mdcodes.cli.options import CodeFile, Json, Seed, Workers, reads_code
 from mdcodes.cli.output import emit, progress_bar, say, table
 from mdcodes.cli.points import model_of, point_record, show_points
-from mdtheory.errors import InputError
+from mdcodes.cli.runs import Iterations, Label, Results, Scheduler, check_cluster
 
 if TYPE_CHECKING:
     from mdcodes.simulation.statistics import Point
@@ -32,31 +34,24 @@ _PROFILE_ROWS = 15
 @reads_code
 def simulate(
     source: CodeFile,
-    channel: Annotated[
-        str | None,
-        Option(
-            help="nlm, awgn, bsc or transitions.  [default: from the option that gives the points]"
-        ),
-    ] = None,
+    channel: Kind = None,
     pe: Wear = None,
     rber: Rber = None,
-    ebn0: Annotated[str | None, Option(metavar="DB,…", help="AWGN: Eb/N0.")] = None,
-    esn0: Annotated[str | None, Option(metavar="DB,…", help="AWGN: Es/N0, per bit sent.")] = None,
-    crossover: Annotated[str | None, Option(metavar="P,…", help="BSC: its probability.")] = None,
+    ebn0: Ebn0 = None,
+    esn0: Esn0 = None,
+    crossover: Crossover = None,
     transitions: TransitionFiles = None,
     model: Model = None,
     reads: Reads = 3,
     fits: Fits = None,
     copy_offsets: Offsets = None,
-    iterations: Annotated[int, Option(help="The most iterations for a frame.")] = 50,
+    iterations: Iterations = 50,
     max_frames: Annotated[int, Option(help="A point stops at this many frames …")] = 1_000_000,
     max_errors: Annotated[int, Option(help="… or at this many frame errors.")] = 100,
-    results: Annotated[Path | None, Option(help="A CSV to resume and append to.")] = None,
-    label: Annotated[str | None, Option(help="The curve's name.  [default: FILE's]")] = None,
+    results: Results = None,
+    label: Label = None,
     profile: Annotated[bool, Option("--profile", help="Rank what failures are stuck on.")] = False,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Run on a dask cluster.")
-    ] = None,
+    scheduler: Scheduler = None,
     seed: Seed = 0,
     workers: Workers = None,
     as_json: Json = False,
@@ -72,10 +67,7 @@ def simulate(
     given: dict[str, Any] = {"pe": pe, "rber": rber, "ebn0": ebn0, "esn0": esn0}
     given |= {"crossover": crossover, "transitions": transitions or None}
     channels = make_channels(given, reads, model, fits, channel, copy_offsets)
-    if scheduler and workers is not None:
-        raise InputError("--workers sets local threads; with --scheduler, the cluster decides")
-    if scheduler:
-        logging.disable(logging.ERROR)  # dask logs a traceback beside the error that we report
+    check_cluster(scheduler, workers)
     code = source.load()
     with progress_bar(PRESET_NOTE if falls_to_preset(given, model, fits) else "") as progress:
         points = runner.simulate(

@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from mdcodes.channels.flash import uber
+from mdcodes.floors.estimates import Estimate
 from mdcodes.plots.figures import COLOURS, LINES, MARKERS, literal, new_axes
 from mdcodes.simulation.results import UNRECORDED
 from mdcodes.simulation.statistics import CONFIDENCE, Point
@@ -32,17 +33,25 @@ Y_LABELS = {
 }
 MAX_CURVES = 28
 MAX_MODEL = 70  # letters in the legend
+UPPER_BOUND, ESTIMATED = "no errors: upper bound", "hollow: estimate"
+LOWER_BOUND, UNTRUSTED = "estimate: lower bound", "estimate, not trusted"
+KIND_MARKERS = {UPPER_BOUND: "v", ESTIMATED: "o", LOWER_BOUND: "^", UNTRUSTED: "x"}
+
+AnyPoint = Point | Estimate
 
 
 def plot(
-    points: Iterable[Point], *, x: str | None = None, y: str | None = None, title: str = ""
+    points: Iterable[AnyPoint], *, x: str | None = None, y: str | None = None, title: str = ""
 ) -> Figure:
     """A curve for each code and decoder. A point without errors is drawn as an upper bound.
 
     On Flash the default is UBER against RBER, and elsewhere the frame error rate. Symbol and bit
     errors come in bursts, so `y` = "ser" and "ber" have no intervals.
+
+    Estimates lie on the curve of the counted points, with hollow markers. The line passes only
+    through those that are trusted. They have no symbol or bit error rate.
     """
-    curves: dict[str, list[Point]] = defaultdict(list)
+    curves: dict[str, list[AnyPoint]] = defaultdict(list)
     for point in sorted(points, key=lambda point: point.setting.label):
         curves[point.setting.curve].append(point)
     units = sorted({point.setting.unit for curve in curves.values() for point in curve})
@@ -62,6 +71,11 @@ def plot(
         if value not in choices:
             raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
+    if y in ("ser", "ber"):
+        counted = {key: [p for p in curve if isinstance(p, Point)] for key, curve in curves.items()}
+        if not (curves := {key: [*curve] for key, curve in counted.items() if curve}):
+            raise InputError(f"estimates have no {y}: plot fer or uber, or simulate the points")
+
     figure, axes = new_axes()
     models = [_model(curve) for curve in curves.values()]
     one_model = len(set(models)) == 1
@@ -71,9 +85,10 @@ def plot(
         for curve, style in zip(curves.values(), styles, strict=True)
     ]
     labels = _labels([curve[-1] for curve in curves.values()], None if one_model else models)
-    if any(not point.frame_errors for curve in curves.values() for point in curve):
-        handles.append(Line2D([], [], color="0.3", marker="v", mfc="none", linestyle=""))
-        labels.append("no errors: upper bound")
+    kinds = {_kind(point) for curve in curves.values() for point in curve}
+    for kind in filter(kinds.__contains__, KIND_MARKERS):
+        handles.append(Line2D([], [], color="0.3", marker=KIND_MARKERS[kind], mfc="none", ls=""))
+        labels.append(kind)
     heading = [f"model: {literal(models[0])}"] if one_model else []
     heading += [f"{CONFIDENCE:.0%} intervals"] if y in ("fer", "uber") else []
     # With a model in each, the labels would hide the curves.
@@ -93,7 +108,7 @@ def plot(
     return figure
 
 
-def _model(curve: list[Point]) -> str:
+def _model(curve: list[AnyPoint]) -> str:
     """Points may name it differently, as each table of transitions has a file of its own."""
     names = {point.setting.model for point in curve}
     names = names - {UNRECORDED} or names
@@ -113,7 +128,7 @@ def _styles(labels: list[str], models: list[str]) -> list[dict[str, Any]]:
     ]
 
 
-def _labels(samples: list[Point], models: list[str] | None) -> list[str]:
+def _labels(samples: list[AnyPoint], models: list[str] | None) -> list[str]:
     """Curves that share a name are told apart by their iterations, or else by their hash."""
     settings = [point.setting for point in samples]
     names = [each.label or "code" for each in settings]
@@ -128,7 +143,16 @@ def _labels(samples: list[Point], models: list[str] | None) -> list[str]:
     ]
 
 
-def _draw(axes: Axes, curve: list[Point], x: str, y: str, style: dict[str, Any]) -> Line2D:
+def _kind(point: AnyPoint) -> str:
+    """Empty for a count of errors."""
+    if not point.fer:
+        return UPPER_BOUND
+    if isinstance(point, Point):
+        return ""
+    return ESTIMATED if point.trusted else LOWER_BOUND if point.lower_bound else UNTRUSTED
+
+
+def _draw(axes: Axes, curve: list[AnyPoint], x: str, y: str, style: dict[str, Any]) -> Line2D:
     colour = style["color"]
     curve = sorted(curve, key=lambda point: point.setting.x)
     xs = np.array([point.rber if x == "rber" else point.setting.x for point in curve])
@@ -136,10 +160,28 @@ def _draw(axes: Axes, curve: list[Point], x: str, y: str, style: dict[str, Any])
     # No symbol or bit error rate exceeds the frame error rate, so its bound serves for them too.
     scale = uber(1) if y == "uber" else 1
     low, high = scale * np.array([(p.fer_low, p.fer_high) for p in curve]).T
-    seen = ys > 0
-    (line,) = axes.plot(xs[seen], ys[seen], markersize=4.5, **style)
+    kinds = np.array([_kind(point) for point in curve])
+    seen = np.isin(kinds, ["", ESTIMATED])
+    # Where a point is both counted and estimated, the line takes the narrower interval.
+    order = np.flatnonzero(seen)[np.argsort(high[seen] / low[seen], kind="stable")]
+    joined = np.sort(
+        order[np.unique([curve[at].setting.key for at in order], return_index=True)[1]]
+    )
+    filled = kinds[joined] == ""
+    marked = None if filled.all() else filled.tolist()
+    (line,) = axes.plot(xs[joined], ys[joined], markersize=4.5, markevery=marked, **style)
     if y in ("fer", "uber"):
         bars = (ys - low)[seen], (high - ys)[seen]
         axes.errorbar(xs[seen], ys[seen], bars, fmt="none", ecolor=colour, capsize=2.5, lw=1)
-    axes.plot(xs[~seen], high[~seen], "v", color=colour, mfc="none")
+    bounded = kinds == UPPER_BOUND
+    axes.plot(xs[bounded], high[bounded], "v", color=colour, mfc="none")
+    beside = (kinds == "") & ~np.isin(np.arange(len(curve)), joined)
+    for own, marker, face in (
+        (kinds == ESTIMATED, style["marker"], "white"),
+        (beside, style["marker"], colour),
+        *((kinds == kind, KIND_MARKERS[kind], "none") for kind in (LOWER_BOUND, UNTRUSTED)),
+    ):
+        if own.any():
+            size = 4.5 if face == colour else 6.5
+            axes.plot(xs[own], ys[own], ls="", marker=marker, ms=size, color=colour, mfc=face)
     return line

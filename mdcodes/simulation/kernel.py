@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mdcodes.bits import ones
 from mdcodes.channels.noise import Source, draw
 from mdcodes.common import Array, Bits
 from mdcodes.decoding.lanes import LANES
@@ -50,20 +51,26 @@ def run_frames(
                 draw(source, bits, first + started, decoder.incoming[lane])
                 start(decoder, lane, started)
                 started += 1
-        finished, failing = iterate(decoder, bits)
-        wrong = _any_lane(decoder.decisions) if finished else 0
-        for lane in range(LANES):
-            frame = decoder.frame[lane]
-            late = 4 * decoder.iterations[lane] >= decoder.max_iterations and failing >> lane & 1
-            if frame != IDLE and (late or (finished & wrong) >> lane & 1):
-                _note_if_closest(decoder, bits, lane, outcomes, frame)
-            if finished >> lane & 1:
-                outcomes.iterations[frame] = decoder.iterations[lane]
-                outcomes.converged[frame] = not failing >> lane & 1
-                if wrong >> lane & 1:
-                    _count_errors(decoder, bits, lane, outcomes, frame)
-                decoder.frame[lane] = IDLE
-                done += 1
+        done += advance(decoder, bits, outcomes)
+
+
+@kernel
+def advance(decoder: Decoder, bits: Bits, outcomes: Outcomes) -> int:
+    """Make one pass, and free the lanes whose frames have ended. Return how many they are."""
+    finished, failing = iterate(decoder, bits)
+    wrong = _any_lane(decoder.decisions) if finished else 0
+    for lane in range(LANES):
+        frame = decoder.frame[lane]
+        late = 4 * decoder.iterations[lane] >= decoder.max_iterations and failing >> lane & 1
+        if frame != IDLE and (late or (finished & wrong) >> lane & 1):
+            _note_if_closest(decoder, bits, lane, outcomes, frame)
+        if finished >> lane & 1:
+            outcomes.iterations[frame] = decoder.iterations[lane]
+            outcomes.converged[frame] = not failing >> lane & 1
+            if wrong >> lane & 1:
+                _count_errors(decoder, bits, lane, outcomes, frame)
+            decoder.frame[lane] = IDLE
+    return int(ones(finished))
 
 
 @inlined

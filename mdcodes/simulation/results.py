@@ -6,6 +6,8 @@ repeated, and two runs may share a file, and still no frame is counted twice.
 
 Version 2 adds the column `model`. A file of version 1 keeps its columns, so a row that is added
 to it has the model after the hash in `curve`.
+
+The rows of `floor` have a format of their own and no counts, so they never add to a total.
 """
 
 import csv
@@ -20,6 +22,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import astuple, fields, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from mdcodes.channels.flash import NLM
 from mdcodes.files import FilePath, check_writable, named_errors, read_bytes
@@ -29,6 +32,7 @@ from mdcodes.text import as_real, as_whole, cells_of, decode, lines_of, printabl
 from mdtheory.errors import InputError, warn
 
 FORMAT_1, FORMAT = "mdcodes-results-1", "mdcodes-results-2"
+ESTIMATE_FORMAT = "mdcodes-estimate-1"
 UNITS = ("pe_cycles", "rber", "ebn0_db", "esn0_db", "crossover")
 _SETTING = [each.name for each in fields(Setting)]
 _COUNTS = [each.name for each in fields(Tally)][:-1]
@@ -38,12 +42,19 @@ UNRECORDED = "Flash model not recorded"
 _AS_BEFORE = "unchanged"
 
 
+class EstimateRow(NamedTuple):
+    setting: Setting
+    seed: int
+    text: str
+
+
 class ResultsFile:
     """A results file, read once. Rows are added in the encoding and layout that it has."""
 
     def __init__(self, path: FilePath, *, writing: bool = True) -> None:
         self.path = path
         self.settings: dict[str, Setting] = {}
+        self.estimates: list[EstimateRow] = []
         self._tallies: dict[str, dict[int, Tally]] = defaultdict(dict)
         self._profiles: dict[tuple[str, int, int], Counter[Stuck]] = {}
         self._header: list[str] = []
@@ -85,15 +96,20 @@ class ResultsFile:
     def _take_row(self, number: int, line: str) -> None:
         row = dict(zip(self._header, cells_of(line, self._delimiter), strict=False))
         version = row.get("format", "")
-        if version not in (FORMAT_1, FORMAT) and re.fullmatch(r"mdcodes-results-\d+", version):
+        known = version in (FORMAT_1, FORMAT, ESTIMATE_FORMAT)
+        if not known and re.fullmatch(r"mdcodes-(results|estimate)-\d+", version):
             raise InputError(f"line {number}: {version} is from a later release: upgrade mdcodes")
         if len(row.get("check", "")) < len(_check("", 0, Tally(), "")):
             return  # torn by a crash; the rows around it hold all that it did
         try:
             setting, seed = _setting(row), int(row["seed"].removeprefix("s"))
-            tally = Tally(*(as_whole(row[name]) for name in _COUNTS))  # type: ignore[arg-type]
+            counted = _COUNTS if version != ESTIMATE_FORMAT else []
+            tally = Tally(*(as_whole(row[name]) for name in counted))  # type: ignore[arg-type]
             if row["check"] != _check(setting.key, seed, tally, row["profile"]):
                 raise ValueError
+            if not counted:
+                self.estimates.append(EstimateRow(setting, seed, row["profile"]))
+                return
             if row["profile"] != _AS_BEFORE:
                 self._profiles[setting.key, seed, tally.frame_errors] = _profile(row["profile"])
         except (ValueError, KeyError):
@@ -110,12 +126,25 @@ class ResultsFile:
         """Add a row. One without its profile takes that of a row with as many errors."""
         stuck = (f"{'/'.join(map(str, kind))}={n}" for kind, n in sorted(tally.profile.items()))
         profile = " ".join(stuck) if with_profile else _AS_BEFORE
+        counts = [getattr(tally, name) for name in _COUNTS]
+        version = FORMAT_1 if self._header and "model" not in self._header else FORMAT
+        self._append_row(
+            version, setting, seed, [*counts, profile, _check(setting.key, seed, tally, profile)]
+        )
+        self._profiles[setting.key, seed, tally.frame_errors] = tally.profile
+        self._keep(setting, seed, tally)
+
+    def append_estimate(self, setting: Setting, seed: int, text: str) -> None:
+        cells = [*[""] * len(_COUNTS), text, _check(setting.key, seed, Tally(), text)]
+        self._append_row(ESTIMATE_FORMAT, setting, seed, cells)
+        self.estimates.append(EstimateRow(setting, seed, text))
+
+    def _append_row(self, version: str, setting: Setting, seed: int, rest: list[str]) -> None:
         label, model = _as_text(setting.label), _as_text(setting.model)
-        values = [FORMAT, *astuple(replace(setting, label=label, model=model)), f"s{seed}"]
-        values += [*(getattr(tally, name) for name in _COUNTS), profile]
-        row = dict(zip(COLUMNS, [*values, _check(setting.key, seed, tally, profile)], strict=True))
+        values = [version, *astuple(replace(setting, label=label, model=model)), f"s{seed}", *rest]
+        row = dict(zip(COLUMNS, values, strict=True))
         if self._header and "model" not in self._header:
-            row |= {"format": FORMAT_1, "curve": f"{setting.curve} {model}"}
+            row["curve"] = f"{setting.curve} {model}"
         text = io.StringIO()
         writer = csv.writer(text, delimiter=self._delimiter, lineterminator="\n")
         if not self._header:
@@ -123,8 +152,6 @@ class ResultsFile:
         writer.writerow([row.get(name) for name in self._header or COLUMNS])
         self._write(text.getvalue())
         self._header = self._header or COLUMNS
-        self._profiles[setting.key, seed, tally.frame_errors] = tally.profile
-        self._keep(setting, seed, tally)
 
     def _write(self, text: str) -> None:
         """One write in append mode, which the system keeps apart from another run's."""
@@ -187,12 +214,20 @@ def _profile(text: str) -> Counter[Stuck]:
     return profile
 
 
+def results_files(paths: FilePath | Iterable[FilePath]) -> list[ResultsFile]:
+    listed = [paths] if isinstance(paths, str | os.PathLike) else paths
+    return [ResultsFile(path, writing=False) for path in listed]
+
+
 def read_results(paths: FilePath | Iterable[FilePath]) -> list[Point]:
-    """The points of one results file, or of several added together."""
+    """The counted points of one results file, or of several added together."""
+    return points_in(results_files(paths))
+
+
+def points_in(files: Iterable[ResultsFile]) -> list[Point]:
     settings: dict[str, Setting] = {}
     longest: dict[str, dict[int, Tally]] = defaultdict(dict)
-    for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
-        file = ResultsFile(path, writing=False)
+    for file in files:
         settings |= file.settings
         for key in file.settings:
             for seed, tally in file.tallies(key).items():

@@ -4,7 +4,7 @@ import hashlib
 import json
 import time
 from collections import deque
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from typing import Any, TypedDict, Unpack, overload
 
@@ -14,7 +14,7 @@ from mdcodes.codes.code import Code
 from mdcodes.common import MAX_SEED, Progress, no_progress
 from mdcodes.decoding.state import check_decoder
 from mdcodes.files import FilePath
-from mdcodes.simulation.batch import DECODER_VERSION, Batch, Experiment
+from mdcodes.simulation.batch import DECODER_VERSION, Batch, Experiment, run_batch
 from mdcodes.simulation.results import ResultsFile
 from mdcodes.simulation.statistics import Point, Setting, Tally, code_tag
 from mdcodes.simulation.workers import Workers, open_workers
@@ -147,6 +147,20 @@ def _run_point(
     return Point(setting, own + others)
 
 
+def count_errors(
+    experiment: Experiment, limits: Tally, pool: Workers, progress: Callable[[float], None]
+) -> Tally:
+    """The totals of a point that is stored nowhere."""
+    own = Tally()
+    with closing(_batches(experiment, pool, 0, limits.frames)) as batches:
+        for batch in batches:
+            own += batch.tally(limits.frame_errors - own.frame_errors)
+            progress(max(own.frames / limits.frames, own.frame_errors / limits.frame_errors))
+            if own.frame_errors == limits.frame_errors:
+                break
+    return own
+
+
 def _batches(
     experiment: Experiment, pool: Workers, first: int, end: int
 ) -> Generator[Batch, None, None]:
@@ -159,7 +173,7 @@ def _batches(
                 threads, counted_at = pool.threads(), time.monotonic()
             while first < end and len(running) < 2 * threads:
                 frames = min(size, end - first)
-                running.append(pool.submit(experiment, first, frames))
+                running.append(pool.submit(run_batch, experiment, first, frames))
                 first += frames
             batch: Batch = running.popleft().result()
             done = len(batch.iterations)

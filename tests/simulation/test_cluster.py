@@ -11,7 +11,7 @@ from mdcodes.simulation import workers
 CODE, CHANNEL = mc.array_code(3, 11), mc.AWGN(5)
 
 
-def test_a_killed_worker_does_not_change_the_totals():
+def test_a_killed_worker_changes_no_total_and_no_estimate():
     limits = {"max_frames": 300_000, "max_errors": 10**9}
     local = mc.simulate(CODE, CHANNEL, **limits)
     options = {
@@ -32,6 +32,8 @@ def test_a_killed_worker_does_not_change_the_totals():
         assert (
             mc.simulate(CODE, CHANNEL, **limits, scheduler=address, progress=kill_part_way) == local
         )
+        quick = CODE, mc.AWGN(7)
+        assert mc.floor(*quick, effort=0.02, scheduler=address) == mc.floor(*quick, effort=0.02)
     assert not victims
 
 

@@ -1,0 +1,116 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from mdcodes.cli.channels import (
+    PRESET_NOTE,
+    Crossover,
+    Ebn0,
+    Esn0,
+    Fits,
+    Kind,
+    Model,
+    Offsets,
+    Rber,
+    Reads,
+    TransitionFiles,
+    Wear,
+    falls_to_preset,
+    make_channels,
+)
+from mdcodes.cli.estimates import estimate_record, show_causes, show_estimates, show_worst_sets
+from mdcodes.cli.options import CodeFile, Json, Seed, Workers, reads_code
+from mdcodes.cli.output import emit, progress_bar, say
+from mdcodes.cli.runs import Iterations, Label, Results, Scheduler, check_cluster
+from mdtheory.errors import InputError, whole
+
+USUAL_FRAMES = 100
+
+
+@reads_code
+def floor(
+    source: CodeFile,
+    channel: Kind = None,
+    pe: Wear = None,
+    rber: Rber = None,
+    ebn0: Ebn0 = None,
+    esn0: Esn0 = None,
+    crossover: Crossover = None,
+    transitions: TransitionFiles = None,
+    model: Model = None,
+    reads: Reads = 3,
+    fits: Fits = None,
+    copy_offsets: Offsets = None,
+    iterations: Iterations = 50,
+    effort: Annotated[float, Option(help="Four times the effort halves an interval.")] = 1,
+    max_frames: Annotated[
+        int | None,
+        Option(help="The plain check of a point stops at this many frames …  [default: by effort]"),
+    ] = None,
+    max_errors: Annotated[int, Option(help="… or at this many frame errors.")] = 100,
+    results: Results = None,
+    label: Label = None,
+    profile: Annotated[
+        bool, Option("--profile", "--sets", help="List each point's structures and worst sets.")
+    ] = False,
+    save_frames: Annotated[
+        Path | None, Option(metavar="FILE.npz", help="Write failing frames, to replay.")
+    ] = None,
+    frames: Annotated[
+        int | None, Option(help=f"How many of them for each point.  [default: {USUAL_FRAMES}]")
+    ] = None,
+    scheduler: Scheduler = None,
+    seed: Seed = 0,
+    workers: Workers = None,
+    as_json: Json = False,
+) -> None:
+    """Estimate frame error rates far below the reach of simulate.
+
+    \b
+    Give the points of one channel, between commas or as FIRST:STEP:LAST:
+      mdcodes floor md1.json --model parnell --pe 12000:4000:28000 --results md1.csv
+    """
+    from mdcodes.files import check_writable
+    from mdcodes.floors import replay, runner
+
+    given: dict[str, Any] = {"pe": pe, "rber": rber, "ebn0": ebn0, "esn0": esn0}
+    given |= {"crossover": crossover, "transitions": transitions or None}
+    channels = make_channels(given, reads, model, fits, channel, copy_offsets)
+    check_cluster(scheduler, workers)
+    if save_frames:
+        if save_frames.suffix.lower() != ".npz":
+            raise InputError(f"--save-frames writes an npz file: end {save_frames} in .npz")
+        check_writable(save_frames)
+        if save_frames.resolve() == source.path.resolve():
+            raise InputError(f"--save-frames would replace the code in {save_frames}")
+        frames = whole("--frames", USUAL_FRAMES if frames is None else frames, 1, replay.MAX_FRAMES)
+    elif frames is not None:
+        raise InputError("--frames goes with --save-frames")
+    code = source.load()
+    with progress_bar(PRESET_NOTE if falls_to_preset(given, model, fits) else "") as progress:
+        estimates = runner.floor(
+            code,
+            channels,
+            iterations=iterations,
+            effort=effort,
+            max_frames=max_frames,
+            max_errors=max_errors,
+            frames=frames or 0,
+            seed=seed,
+            workers=workers,
+            scheduler=scheduler,
+            results=results,
+            label=source.path.stem if label is None else label,
+            progress=progress,
+        )
+    written = replay.save_frames(estimates, save_frames) if save_frames else 0
+    if as_json:
+        emit({"points": [estimate_record(each) for each in estimates]})
+        return
+    show_estimates(estimates)
+    show_causes(estimates)
+    for each in estimates if profile else ():
+        show_worst_sets(each)
+    if save_frames:
+        say(f"Wrote {written} failing frames into {save_frames}.")

@@ -1,0 +1,171 @@
+import shutil
+from functools import cache
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import mdcodes as mc
+from mdcodes.codes.circulants import with_random_weights
+from mdcodes.floors import runner
+from mdcodes.simulation.statistics import interval
+from tests.helpers import random_matrix, tanner_code
+
+CODE, QUICK = mc.array_code(3, 5), {"effort": 0.05}
+SAMPLE = Path(__file__).parents[1] / "samples" / "estimate-1.csv"
+
+
+@cache
+def enumerated_fer(p, heaviest=5):
+    """Every pattern of up to five flips is decoded. The heavier ones add under 1%."""
+    ratio, fer = np.float32(p / (1 - p)), 0
+    for weight in range(1, heaviest + 1):
+        flips = np.array(list(combinations(range(CODE.n), weight)))
+        likelihoods = np.tile(np.array([1, ratio]), (len(flips), CODE.n, 1))
+        likelihoods[np.arange(len(flips))[:, None], flips] = ratio, 1
+        failures = mc.decode(CODE, likelihoods).words.any(axis=1).sum()
+        fer += failures * p**weight * (1 - p) ** (CODE.n - weight)
+    return fer
+
+
+def test_intervals_hold_the_rate_that_enumeration_gives():
+    channels = [mc.BSC(p) for p in (3e-3, 1e-4, 1e-6)]
+    estimates = [each for seed in range(4) for each in mc.floor(CODE, channels, seed=seed, **QUICK)]
+    pairs = [(each, enumerated_fer(each.setting.x)) for each in estimates]
+    assert all(each.trusted and 0.75 < each.fer / truth < 1.33 for each, truth in pairs)
+    assert sum(each.fer_low <= truth <= each.fer_high for each, truth in pairs) >= 10
+
+
+def test_the_tanner_code_has_its_enumerated_floor_on_8_2_sets():
+    estimate = mc.floor(tanner_code(), mc.BSC(1e-3), effort=0.15)
+    assert estimate.trusted
+    assert estimate.fer == pytest.approx(2.1e-12, rel=0.25, abs=0)
+    assert estimate.causes[0][0].uas_class == (8, 2)
+    own, noisier = estimate.checks
+    assert (own.frame_errors, noisier.telling, noisier.agrees) == (0, True, True)
+
+
+def irregular(q=2):
+    return mc.from_matrix(random_matrix(np.random.default_rng(1), 24, 45, (2, 3, 5), q), q)
+
+
+def punctured():
+    code = irregular()
+    heavy = np.flatnonzero(code.column_weights == 5)[:3]
+    return mc.Code(code.m, code.n, code.rows, code.columns, code.values, punctured=heavy)
+
+
+@pytest.mark.parametrize(
+    ("make_code", "channel"),
+    [
+        (punctured, mc.AWGN(esn0_db=3)),
+        (irregular, mc.NLM(24_000, model="parnell")),
+        (irregular, mc.Transitions([[0.85, 0.15, 0], [0, 0.15, 0.85]])),
+        (lambda: irregular(8), mc.NLM(30_000, model="parnell")),
+        (lambda: with_random_weights(CODE, 4, 0), mc.NLM(28_000, model="parnell")),
+        (lambda: mc.couple(CODE, 3), mc.CopyOffsets(mc.AWGN(esn0_db=4), [0, 0, -1.5])),
+    ],
+)
+def test_it_agrees_with_plain_simulation(make_code, channel):
+    code = make_code()
+    estimate = mc.floor(code, channel, effort=0.1)
+    point = mc.simulate(code, channel, max_errors=300, max_frames=5_000_000, seed=1)
+    assert point.frame_errors > 100
+    assert 0.7 < estimate.fer / point.fer < 1.4
+
+
+def test_any_number_of_workers_gives_one_result():
+    one, three = (mc.floor(CODE, mc.AWGN(7), workers=workers, **QUICK) for workers in (1, 3))
+    assert one == three != mc.floor(CODE, mc.AWGN(7), seed=1, **QUICK)
+
+
+def test_a_run_that_is_stopped_resumes_to_the_same_result(tmp_path, monkeypatch):
+    monkeypatch.setattr(runner, "SAVE_SECONDS", 0)
+    options, repeats = {"results": tmp_path / "r.csv", **QUICK}, []
+
+    def stop_once(step, done):
+        repeats.extend([done] * step.endswith("repeats"))
+        if len(repeats) == 6 and step.endswith("repeats"):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        mc.floor(CODE, mc.AWGN(5), progress=stop_once, **options)
+    assert mc.read_estimates(options["results"]) == []
+    resumed = mc.floor(CODE, mc.AWGN(5), progress=stop_once, **options)
+    assert resumed == mc.floor(CODE, mc.AWGN(5), **QUICK)
+    assert len(repeats) == resumed.repeats + 1
+    monkeypatch.setattr(runner, "make_plan", None)
+    assert (
+        [mc.floor(CODE, mc.AWGN(5), **options)]
+        == [resumed]
+        == mc.read_estimates(options["results"])
+    )
+
+
+@pytest.mark.parametrize("name", ["results-1.csv", "results-2.csv"])
+def test_estimates_leave_the_counted_totals_alone(tmp_path, name):
+    path = shutil.copy(SAMPLE.with_name(name), tmp_path)
+    mc.simulate(CODE, mc.AWGN(5), max_errors=5, results=path)
+    before = mc.read_results(path)
+    estimate = mc.floor(CODE, mc.AWGN(5), results=path, **QUICK)
+    assert (mc.read_results(path), mc.read_estimates(path)) == (before, [estimate])
+
+
+def test_stored_estimates_of_version_1_open():
+    (estimate,) = mc.read_estimates(SAMPLE)
+    assert (estimate.setting.x, estimate.trusted, len(estimate.checks)) == (1e-5, True, 2)
+    assert estimate.fer == pytest.approx(enumerated_fer(1e-5), rel=0.2, abs=0)
+    assert estimate.worst_sets[0].stuck in dict(estimate.causes)
+    assert mc.read_results(SAMPLE) == []
+
+
+def test_the_worst_sets_and_the_frames_are_what_they_claim():
+    code = with_random_weights(CODE, 4, 0)
+    estimate = mc.floor(code, mc.AWGN(7), frames=20, **QUICK)
+    assert len(estimate.failing_frames) >= 15
+    assert mc.decode(code, estimate.failing_frames).words.any(axis=1).all()
+    assert estimate.worst_sets
+    for columns, values, stuck, _ in estimate.worst_sets:
+        word = np.zeros(code.n, int)
+        word[list(columns)] = values
+        assert (stuck.a, stuck.b) == (np.count_nonzero(word), np.count_nonzero(code.syndrome(word)))
+
+
+def test_a_channel_without_noise_gets_only_a_bound():
+    estimate = mc.floor(CODE, mc.BSC(0), max_frames=1000, **QUICK)
+    assert (estimate.fer, estimate.trusted, estimate.fer_high) == (0, False, interval(0, 1000)[1])
+
+
+def test_the_command_estimates_saves_frames_and_plots(cli):
+    mc.save(CODE, "code.json")
+    cli("simulate code.json --crossover 0.02 --results r.csv")
+    run = "floor code.json --crossover 0.003,1e-5 --effort 0.05 --results r.csv"
+    points = cli(run, "--save-frames f.npz --frames 5 --json").json["points"]
+    assert all(p["trusted"] and p["fer_low"] < p["fer"] < p["fer_high"] for p in points)
+    assert sum(cause["share"] for cause in points[1]["causes"]) == pytest.approx(1, abs=0.02)
+    with np.load("f.npz") as saved:
+        assert set(saved["crossover"]) == {0.003, 1e-5}
+        assert mc.decode(CODE, llr=saved["llr"]).words.any(axis=1).all()
+    assert "Worst sets at crossover 1e-05" in cli(run, "--profile").out
+    drawn = cli("plot r.csv -o r.png --json").json
+    assert (len(drawn["points"]), len(drawn["estimates"])) == (1, 2)
+    (axes,) = mc.plot([*mc.read_results("r.csv"), *mc.read_estimates("r.csv")]).axes
+    assert [text.get_text() for text in axes.get_legend().texts] == ["code", "hollow: estimate"]
+    assert axes.lines[0].get_xdata().tolist() == [1e-5, 0.003, 0.02]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--effort 0", "effort must be"),
+        ("--frames 5", "goes with --save-frames"),
+        ("--save-frames f.txt", ".npz"),
+        ("--save-frames f.npz --frames 100000", "--frames must be"),
+    ],
+)
+def test_bad_options_are_named(cli, options, cause):
+    mc.save(CODE, "code.json")
+    run = cli("floor code.json --crossover 0.01", options)
+    assert run.status == 2
+    assert cause in run.err

@@ -1,0 +1,51 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import mdcodes as mc
+from mdcodes.floors.evidence import Evidence
+from mdcodes.floors.orbits import VALUE_BITS, images, make_orbits
+from mdcodes.floors.patterns import join_searches, search
+from mdcodes.floors.repeat import Repeat, Witness
+from mdcodes.floors.verdict import judge
+from mdcodes.simulation.profile import Stuck
+from mdcodes.simulation.runner import make_setting
+from mdcodes.simulation.statistics import Tally
+from tests.helpers import tanner_code
+
+
+def test_the_search_finds_the_published_sets_of_the_tanner_code():
+    code = tanner_code()
+    families = join_searches(code, *(search(code, 4000, seed) for seed in (0, 1)))
+    for (a, b), count in {(4, 4): 465, (5, 3): 155, (8, 2): 465}.items():
+        sets = np.sort(images(make_orbits(code), families[a, b].patterns) >> VALUE_BITS)
+        assert (len(np.unique(sets, axis=0)), families[a, b].found) == (count, 1)
+        assert Counter((code.to_numpy()[:, sets].sum(axis=2) % 2).sum(axis=0)) == {b: count}
+
+
+def verdict(totals, covered=1.0, unreached=0, errors=0):
+    evidence, witness = Evidence(), Witness(Stuck(8, 2), (1,), 1, listed=True, undetected=False)
+    for total in totals:
+        evidence.add(Repeat(total, unreached * total, 1, [witness], np.zeros(0)), {(8, 2): covered})
+    setting = make_setting(mc.array_code(3, 5), mc.BSC(0.01), 50, "")
+    return judge(setting, 0, 1, evidence, Tally(10_000, errors))
+
+
+STEADY = [0.9e-9, 1.1e-9] * 8
+
+
+@pytest.mark.parametrize(
+    ("estimate", "trusted", "lower_bound", "words"),
+    [
+        (verdict(STEADY), True, False, "agree"),
+        (verdict([*STEADY, 1e-7]), False, False, "differ too much"),
+        (verdict(STEADY, covered=0.1), False, True, "lacks many (8, 2)"),
+        (verdict(STEADY, unreached=0.5), False, True, "new kinds"),
+        (verdict(STEADY, errors=2), False, True, "2 errors in 10000 frames"),
+        (verdict([1e-2, 1.1e-2] * 8, errors=20), False, False, "20 errors"),
+    ],
+)
+def test_each_doubt_is_named(estimate, trusted, lower_bound, words):
+    assert (estimate.trusted, estimate.lower_bound) == (trusted, lower_bound)
+    assert words in estimate.reason
