@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from mdcodes.cli.estimates import estimate_record, show_estimates
 from mdcodes.cli.options import Json, Workers
 from mdcodes.cli.output import emit, progress_bar, say, table
 from mdcodes.cli.points import model_of, point_record, show_points
@@ -26,7 +27,7 @@ def reproduce(
         bool,
         Option(
             "--full",
-            help="Go down to an UBER of 1e-9, and add non-uniform wear and AWGN: over an hour on"
+            help="Go down to an UBER of 1e-15, and add non-uniform wear and AWGN: over an hour on"
             " 2 cores.",
         ),
     ] = False,
@@ -78,6 +79,10 @@ def _record(result: "Reproduction") -> dict[str, Any]:
         "examples": [asdict(value) | {"agrees": value.agrees} for value in result.examples],
         "tables": [asdict(each) for each in result.tables],
         "curves": curves(result.curves),
+        "estimates": [
+            {"label": label, "points": [estimate_record(each) for each in estimates]}
+            for label, estimates in result.estimates.items()
+        ],
         "gains": [asdict(gain) for gain in result.gains],
         "floor_of_od1": {
             "points": [point_record(point) for point in result.floor_of_od1],
@@ -96,6 +101,9 @@ def _sections(result: "Reproduction") -> Iterator[tuple[str, Callable[[], None]]
         yield each.name, partial(_show_table, each)
     for label, points in result.curves.items():
         yield label, partial(show_points, points, label, brief=True)
+    for label, estimates in result.estimates.items():
+        if estimates:
+            yield f"estimates of {label}", partial(show_estimates, estimates, label)
     if result.gains:
         yield "gains", partial(_show_gains, result.gains, result.curves["OD 3"])
     if result.floor_of_od1:

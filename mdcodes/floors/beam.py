@@ -34,7 +34,10 @@ def make_beam(a: int, room: int) -> Beam:
 
 
 class Grower(NamedTuple):
-    """The weighted graph, and room to work. An offer is a symbol's share in a satisfied check."""
+    """The weighted graph, and room to work. An offer is a symbol's share in a satisfied check.
+
+    An unsatisfied check adds its cost to b. A column that is a `member` is not added.
+    """
 
     column_start: Array
     checks: Array
@@ -42,6 +45,7 @@ class Grower(NamedTuple):
     row_start: Array
     variables: Array
     row_inverses: Array
+    costs: Array
     syndrome: Array
     member: Array
     pattern: Array
@@ -54,6 +58,7 @@ def make_grower(code: Code, largest: int) -> Grower:
     return Grower(
         *(graph.column_start, graph.checks, code.values.copy(), graph.row_start, graph.variables),
         row_inverses=code.gf.inverses[code.values[graph.row_entries]],
+        costs=np.ones(code.m, np.uint8),
         syndrome=np.zeros(code.m, np.uint8),
         member=np.zeros(code.n, np.bool_),
         pattern=np.zeros(largest + 2, np.int32),
@@ -70,7 +75,7 @@ def toggle(grower: Grower, products: Array, entry: int) -> int:
         before = grower.syndrome[grower.checks[edge]]
         after = before ^ products[entry & VALUE_MASK, grower.weights[edge]]
         grower.syndrome[grower.checks[edge]] = after
-        change += int(after != 0) - int(before != 0)
+        change += (int(after != 0) - int(before != 0)) * np.int64(grower.costs[grower.checks[edge]])
     grower.member[column] = not grower.member[column]
     return change
 
@@ -117,7 +122,7 @@ def grow(
     Return the parents that were finished, and the steps that are left.
     """
     a, products, pattern = parents.shape[1], orbits.products, grower.pattern
-    syndrome, offers, clock = grower.syndrome, grower.offers, np.int64(0)
+    syndrome, offers, costs, clock = grower.syndrome, grower.offers, grower.costs, np.int64(0)
     for check in range(len(syndrome)):
         grower.last_offer[check] = -1
     for number in range(len(parents)):
@@ -141,10 +146,9 @@ def grow(
                     value, change = products[syndrome[check], grower.row_inverses[place]], 0
                     begin, end = grower.column_start[column], grower.column_start[column + 1]
                     for edge in range(begin, end):
-                        held = syndrome[grower.checks[edge]]
-                        change += int(held == 0) - int(
-                            held == products[value, grower.weights[edge]]
-                        )
+                        far, share = grower.checks[edge], products[value, grower.weights[edge]]
+                        sign = int(syndrome[far] == 0) - int(syndrome[far] == share)
+                        change += sign * np.int64(costs[far])
                     pattern[a] = entry = column << VALUE_BITS | value
                     steps -= end - begin
                     if b + change < one.worst[0]:
@@ -159,7 +163,7 @@ def grow(
                         at = before = max(grower.last_offer[far] - first_offer, -1)
                         while at >= 0:
                             steps -= 1
-                            hope = b + change + offers[at, 3] - 2
+                            hope = b + change + offers[at, 3] - 2 * np.int64(costs[far])
                             if at < rivals_end and offers[at, 2] == share and hope < two.worst[0]:
                                 pattern[a + 1] = offers[at, 1]
                                 steps -= _offer_pair(grower, orbits, two, b, hope, salt)

@@ -10,7 +10,8 @@ import numpy as np
 
 from mdcodes.codes.code import Code
 from mdcodes.common import Array
-from mdcodes.floors.beam import Beam, grow, index_beam, make_beam, make_grower
+from mdcodes.floors.beam import Beam, Grower, grow, index_beam, make_beam, make_grower
+from mdcodes.floors.leaves import core_grower, has_many_leaves, with_leaves
 from mdcodes.floors.orbits import VALUE_BITS, Orbits, make_orbits, orbit_keys
 from mdcodes.simulation.kernel import MAX_CLASSIFIED
 
@@ -31,16 +32,27 @@ class Family:
 
 
 def search(code: Code, width: int, seed: int) -> dict[PatternClass, Array]:
+    """Patterns by class. An orbit may come twice."""
+    found = _grown(code, make_grower(code, MAX_CLASSIFIED), width, seed)
+    if has_many_leaves(code):
+        cores = _grown(code, core_grower(code, MAX_CLASSIFIED), width, seed)
+        for each, patterns in with_leaves(code, list(cores.values())).items():
+            found[each] = np.concatenate([found.get(each, patterns[:0]), patterns])
+    return found
+
+
+def _grown(code: Code, grower: Grower, width: int, seed: int) -> dict[PatternClass, Array]:
     """For each size, the patterns of lowest b that a beam of this `width` reaches."""
-    orbits, grower = make_orbits(code), make_grower(code, MAX_CLASSIFIED)
+    orbits = make_orbits(code)
 
     def width_at(a: int) -> int:
         return max(16, int(width * min(1, FULL_WIDTH_TO_A / a) ** 2.5))
 
-    roots = np.unique(orbits.root)
-    parents = (roots[np.argsort(code.column_weights[roots], kind="stable"), None]) << VALUE_BITS | 1
+    roots = np.unique(orbits.root[~grower.member])
+    alone = np.bincount(code.columns, grower.costs[code.rows], code.n).astype(int)
+    roots = roots[np.argsort(alone[roots], kind="stable")]
+    parents, b, one = roots[:, None] << VALUE_BITS | 1, alone[roots], make_beam(2, 2 * width_at(2))
     found: dict[PatternClass, Array] = {}
-    b, one = code.column_weights[parents[:, 0] >> VALUE_BITS], make_beam(2, 2 * width_at(2))
     for a in range(1, MAX_CLASSIFIED + 1):
         kept = slice(max(int(KEPT_SHARE * width_at(a)), len(roots) * (a == 1)))
         found |= {(a, int(each)): parents[kept][b[kept] == each] for each in np.unique(b[kept])}
@@ -72,7 +84,9 @@ def join_searches(
     for a, b in sorted(first.keys() | second.keys()):
         one, other = (each.get((a, b), np.zeros((0, a), np.int32)) for each in (first, second))
         both = np.concatenate([one, other])
-        distinct = np.unique(orbit_keys(orbits, both), return_index=True)[1]
-        size = (len(one) + 1) * (len(other) + 1) / (len(both) - len(distinct) + 1) - 1
+        keys = orbit_keys(orbits, both)
+        distinct = np.unique(keys, return_index=True)[1]
+        marked, caught = (len(np.unique(own)) for own in np.split(keys, [len(one)]))
+        size = (marked + 1) * (caught + 1) / (marked + caught - len(distinct) + 1) - 1
         families[a, b] = Family(both[distinct], min(1, len(distinct) / size))
     return families

@@ -28,13 +28,15 @@ WORTH_A_CENSUS = 0.05  # the share of the failures that the gaps of a class may 
 class Plan:
     """A repeat descends each side with its chance, and divides the result by that.
 
-    `listed` and `covered` are the `coverage` of the library.
+    `listed` and `covered` are the `coverage` of the library. A plan is `blind` if no pattern
+    was seen to make the decoder fail.
     """
 
     problem: Problem
     schedules: tuple[Schedule, ...]
     chances: tuple[float, ...]
     most_repeats: int
+    blind: bool
     listed: dict[PatternClass, Array]
     covered: dict[PatternClass, float]
 
@@ -79,7 +81,8 @@ def make_plan(
     cells = problem.mixture.length
     schedules = tuple(_schedule(reports[side][-1], parts[side] * work, cells) for side in Side)
     chances = tuple(np.where(minor, MINOR_CHANCE, 1).tolist())
-    return Plan(problem, schedules, chances, budget.most_repeats(fer), *learner.coverage())
+    blind = not any(report.total for report in reports[Side.LOCAL])
+    return Plan(problem, schedules, chances, budget.most_repeats(fer), blind, *learner.coverage())
 
 
 def _largest_gap(

@@ -43,6 +43,7 @@ class Options(TypedDict, total=False):
     max_frames: int | None
     max_errors: int
     frames: int
+    stop_below: float
     seed: int
     workers: int | None
     scheduler: str | None
@@ -64,6 +65,7 @@ def floor(
     max_frames: int | None = None,
     max_errors: int = 100,
     frames: int = 0,
+    stop_below: float = 0,
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -75,8 +77,9 @@ def floor(
 
     The work grows with `effort`, and the interval narrows with its square root. The plain
     simulation that checks a point stops at `max_errors`, or at `max_frames`, which follow the
-    effort unless they are given. Each estimate comes with up to `frames` failing frames. The CSV
-    file `results` is resumed and appended to, under the name `label`.
+    effort unless they are given. Each estimate comes with up to `frames` failing frames. The list
+    ends early at a trusted rate below `stop_below`. The CSV file `results` is resumed and appended
+    to, under the name `label`.
 
     >>> from mdcodes import BSC, array_code
     >>> estimate = floor(array_code(3, 7), BSC(1e-4), effort=0.1)
@@ -85,6 +88,7 @@ def floor(
     """
     check_decoder(code, iterations)
     effort, seed = real("effort", effort, *EFFORTS), whole("seed", seed, 0, MAX_SEED)
+    stop_below = real("stop_below", stop_below, 0, 1)
     limits = Tally(
         0 if max_frames is None else whole("max_frames", max_frames, 1, MAX_FRAMES),
         whole("max_errors", max_errors, 1, 2**63),
@@ -95,13 +99,14 @@ def floor(
     settings = [make_setting(code, each, iterations, label) for each in channels]
     for experiment in experiments:
         check_cells(code, experiment.law)
-    store, budget = (
-        None if results is None else ResultsFile(results),
-        make_budget(code, iterations, effort),
-    )
+    store = None if results is None else ResultsFile(results)
+    budget, estimates = make_budget(code, iterations, effort), list[Estimate]()
     with open_workers(workers, scheduler) as pool:
         run = _Run(Catalogue(code, budget, seed, pool, workers, progress), limits, frames, store)
-        estimates = [run.point(*each) for each in zip(experiments, settings, strict=True)]
+        for experiment, setting in zip(experiments, settings, strict=True):
+            estimates.append(last := run.point(experiment, setting))
+            if last.trusted and last.fer < stop_below:
+                break
         checks = [check for each in estimates for check in each.checks]
         if checks and not any(check.telling or check.noise != 1 for check in checks):
             estimates = run.check_on_more_noise(experiments, estimates)
@@ -119,9 +124,8 @@ class _Run:
         catalogue, store, seed = self.catalogue, self.store, experiment.seed
         budget, pool = catalogue.budget, catalogue.pool
         # A file holds no frames, so a run that wants them begins anew.
-        held = (
-            stored_run(store, setting, seed, budget.effort) if store and not self.frames else None
-        )
+        resumed = None if self.frames else store
+        held = stored_run(resumed, setting, seed, budget.effort) if resumed else Evidence()
         if isinstance(held, Estimate):
             return held
         step = step or f"{setting.label} {setting.unit} {setting.x:g}".strip()
@@ -134,11 +138,10 @@ class _Run:
         planning, repeating, drawing = np.random.SeedSequence([seed, experiment.point]).spawn(3)
         first_idea = plain.frame_errors / plain.frames
         plan = make_plan(experiment, catalogue, first_idea, planning, progress("planning"))
-        evidence, frames = held or Evidence(), FramePool(plan.problem, self.frames, drawing)
+        evidence, frames = held, FramePool(plan.problem, self.frames, drawing)
         saved_at, report = time.monotonic(), progress("repeats")
-        with closing(
-            _repeats(plan, evidence, repeating, frames.per_repeat, budget, pool)
-        ) as repeats:
+        repeats = _repeats(plan, evidence, repeating, frames.per_repeat, budget, pool)
+        with closing(repeats):
             for repeat in repeats:
                 evidence.add(repeat, plan.covered)
                 frames.add(repeat)
@@ -146,7 +149,7 @@ class _Run:
                 if store and time.monotonic() - saved_at >= SAVE_SECONDS:
                     save_evidence(store, setting, seed, budget.effort, evidence)
                     saved_at = time.monotonic()
-        estimate = judge(setting, seed, budget.effort, evidence, plain)
+        estimate = judge(setting, seed, budget.effort, evidence, plain, plan.blind)
         if store:
             save_estimate(store, estimate)
         return replace(estimate, failing_frames=frames.likelihoods())
@@ -176,11 +179,8 @@ class _Run:
 
 def _share_done(plan: Plan, evidence: Evidence, budget: Budget) -> float:
     """1 once the interval is narrow enough, or the work is spent."""
-    done, precise = (
-        len(evidence.totals),
-        (budget.precision / max(half_width(evidence.totals), 1e-9)) ** 2,
-    )
-    hopeless = not any(evidence.totals)
+    done, hopeless = len(evidence.totals), not any(evidence.totals)
+    precise = (budget.precision / max(half_width(evidence.totals), 1e-9)) ** 2
     return min(1, done / FEWEST_REPEATS, max(done / plan.most_repeats, precise, hopeless))
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import stdtrit
 
-from mdcodes.floors.estimates import Check, Estimate, TrappingSet
+from mdcodes.floors.estimates import TELLING_ERRORS, Check, Estimate, TrappingSet
 from mdcodes.floors.evidence import Evidence
 from mdcodes.floors.orbits import VALUE_BITS, VALUE_MASK
 from mdcodes.simulation.statistics import CONFIDENCE, Setting, Tally, interval
@@ -26,7 +26,9 @@ def half_width(totals: list[float]) -> float:
     return float(stdtrit(len(totals) - 1, (1 + CONFIDENCE) / 2) * error)
 
 
-def judge(setting: Setting, seed: int, effort: float, evidence: Evidence, plain: Tally) -> Estimate:
+def judge(
+    setting: Setting, seed: int, effort: float, evidence: Evidence, plain: Tally, blind: bool
+) -> Estimate:
     total, repeats = sum(evidence.totals), len(evidence.totals)
     fer, width, shortfalls = total / repeats, half_width(evidence.totals), evidence.shortfalls()
     missed, trusted, lower_bound = sum(shortfalls.values()), False, False
@@ -43,6 +45,12 @@ def judge(setting: Setting, seed: int, effort: float, evidence: Evidence, plain:
         reason = (
             f"a lower bound: the search lacks many {worst} patterns, and such gaps may hide"
             f" {missed:.0%} more failures; raise the effort"
+        )
+    elif blind and plain.frame_errors < TELLING_ERRORS:
+        lower_bound = True
+        reason = (
+            "a lower bound: this is the waterfall alone, as the decoder fails on none of the small"
+            " sets found; a floor would lie on larger ones"
         )
     elif evidence.unreached > MOST_UNREACHED * total:
         lower_bound = True

@@ -5,7 +5,11 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Depth:
-    """A curve runs down its points until one lies below `lowest_uber`."""
+    """A curve is simulated down its points until one lies below `lowest_uber`.
+
+    With a `floor_uber`, Figure 4 is simulated only while errors are common, and estimated from
+    there until a point lies below that.
+    """
 
     lowest_uber: float
     max_frames: int
@@ -16,6 +20,8 @@ class Depth:
     profile_frames: int = 0
     waterfall_uber: float = 1e-7  # where uncoupled copies and non-uniform channels stop
     non_uniform: bool = False
+    floor_uber: float | None = None
+    floor_effort: float = 1
 
 
 QUICK = Depth(
@@ -35,6 +41,7 @@ FULL = Depth(
     profile_points=2,
     profile_frames=10_000_000,
     non_uniform=True,
+    floor_uber=1e-15,
 )
 WATERFALL_FRAMES = 200_000
 PROFILE_ERRORS = 300
@@ -51,6 +58,8 @@ class Wear:
     floor_of_od1: tuple[int, ...]
     older: int
     non_uniform: tuple[int, ...]
+    md_floor: tuple[int, ...] = ()
+    od_floor: tuple[int, ...] = ()
 
 
 WEAR = {
@@ -60,6 +69,8 @@ WEAR = {
         floor_of_od1=(27_000, 26_000),
         older=1500,
         non_uniform=(*range(28_500, 27_000, -250), *range(27_000, 22_000, -500)),
+        md_floor=(28_500, 28_000, 27_000, *range(25_000, 16_000, -3000), *range(16_000, -1, -4000)),
+        od_floor=(26_000, 24_000, 22_000, 19_000, *range(16_000, -1, -4000)),
     ),
     "preset": Wear(
         md=(*range(30_000, 24_000, -1000), *range(24_000, 14_000, -2000)),
@@ -67,5 +78,7 @@ WEAR = {
         floor_of_od1=(18_000, 16_000),
         older=5000,
         non_uniform=(*range(28_000, 20_000, -1000), *range(20_000, 2000, -2000)),
+        md_floor=(26_000, 24_000, 22_000, *range(20_000, -1, -4000)),
+        od_floor=(24_000, 22_000, *range(20_000, -1, -4000)),
     ),
 }

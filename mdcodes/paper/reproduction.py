@@ -14,6 +14,8 @@ from mdcodes.codes.md import couple
 from mdcodes.common import Progress, no_progress, worker_count
 from mdcodes.designs.designer import design
 from mdcodes.files import FilePath, make_folder
+from mdcodes.floors.estimates import Estimate
+from mdcodes.floors.runner import floor
 from mdcodes.formats.writing import save
 from mdcodes.paper.depths import (
     EBN0,
@@ -28,12 +30,13 @@ from mdcodes.paper.examples import Value, examples
 from mdcodes.paper.gains import Gain, gain
 from mdcodes.paper.od_codes import od1, od2, od3
 from mdcodes.paper.tables import M, Table, make_table
-from mdcodes.plots.curves import plot
+from mdcodes.plots.curves import AnyPoint, plot
 from mdcodes.plots.figures import save_figure
 from mdcodes.simulation.runner import simulate
 from mdcodes.simulation.statistics import Point
 
 PAPER_GAINS = {1e-7: 1200, 1e-9: 1800}
+GAIN_LEVELS = (*PAPER_GAINS, 1e-12, 1e-15)
 DISCLAIMER = (
     "The paper does not publish its matrices. Those here are ours, so these figures stand beside"
     " the paper's as new measurements."
@@ -50,6 +53,7 @@ class Reproduction:
     """`floor_of_od1` holds the failures that OD 1's error profile is made of.
 
     In `non_uniform` one copy is older than the others, and `losses` has the cycles that this costs.
+    `estimates` carries some of the `curves` on, below the reach of simulation.
     """
 
     examples: list[Value] = field(default_factory=list)
@@ -60,6 +64,7 @@ class Reproduction:
     floor_of_od1: list[Point] = field(default_factory=list)
     non_uniform: dict[str, list[Point]] = field(default_factory=dict)
     losses: list[Gain] = field(default_factory=list)
+    estimates: dict[str, list[Estimate]] = field(default_factory=dict)
 
 
 def reproduce(
@@ -115,7 +120,7 @@ class _Run:
         self._keep("OD 3", od3())
         self._keep("MD 1 best", design(od, M, effort=depth.effort, **self.options).code)
         self.codes[_UNCOUPLED] = couple(od, M)
-        deep = depth.max_frames, depth.lowest_uber
+        deep = self._waterfall if depth.floor_uber else (depth.max_frames, depth.lowest_uber)
         for label, counts, limits in (
             ("MD 1", wear.md, deep),
             ("MD 1 best", wear.md, deep),
@@ -124,13 +129,17 @@ class _Run:
         ):
             self.result.curves[label] = self._curve(label, self._flash(counts), *limits)
             self.report(self.result)
-        curves = self.result.curves
+        curves: dict[str, list[AnyPoint]] = {k: [*v] for k, v in self.result.curves.items()}
+        if depth.floor_uber:
+            for label in ("MD 1", "MD 1 best", "OD 3"):
+                counts = wear.od_floor if label == "OD 3" else wear.md_floor
+                curves[label] += self._floor(label, counts, depth.floor_uber)
         self._draw(curves.values(), "uber.png", "NLM Flash with 3 reads, on our matrices")
         self.result.gains = [
-            gain(label, curves[label], curves["OD 3"], level, paper if label == "MD 1" else None)
-            for label in ("MD 1", "MD 1 best")
-            for level, paper in PAPER_GAINS.items()
-            if level >= depth.lowest_uber
+            gain(label, curves[label], curves["OD 3"], level, paper.get(level))
+            for label, paper in (("MD 1", PAPER_GAINS), ("MD 1 best", {}))
+            for level in GAIN_LEVELS
+            if level >= (depth.floor_uber or depth.lowest_uber)
         ]
         self.report(self.result)
 
@@ -191,8 +200,24 @@ class _Run:
                 break
         return points
 
+    def _floor(self, label: str, counts: Iterable[int], lowest_uber: float) -> list[Estimate]:
+        """From the last point that was simulated in full."""
+        counted = self.result.curves[label]
+        full = [each for each in counted if each.frame_errors >= self.depth.max_errors] or counted
+        self.result.estimates[label] = estimates = floor(
+            self.codes[label],
+            self._flash(each for each in counts if each < full[-1].setting.x),
+            effort=self.depth.floor_effort,
+            stop_below=lowest_uber / uber(1),
+            results=self.folder / _CSV,
+            label=label,
+            **self.options,
+        )
+        self.report(self.result)
+        return estimates
+
     def _draw(
-        self, curves: Iterable[list[Point]], name: str, title: str, x: str | None = None
+        self, curves: Iterable[Iterable[AnyPoint]], name: str, title: str, x: str | None = None
     ) -> None:
         self.result.files.append(self.folder / name)
         points = (point for curve in curves for point in curve)

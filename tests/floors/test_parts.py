@@ -24,12 +24,12 @@ def test_the_search_finds_the_published_sets_of_the_tanner_code():
         assert Counter((code.to_numpy()[:, sets].sum(axis=2) % 2).sum(axis=0)) == {b: count}
 
 
-def verdict(totals, covered=1.0, unreached=0, errors=0):
+def verdict(totals, covered=1.0, unreached=0, errors=0, blind=False):
     evidence, witness = Evidence(), Witness(Stuck(8, 2), (1,), 1, listed=True, undetected=False)
     for total in totals:
         evidence.add(Repeat(total, unreached * total, 1, [witness], np.zeros(0)), {(8, 2): covered})
     setting = make_setting(mc.array_code(3, 5), mc.BSC(0.01), 50, "")
-    return judge(setting, 0, 1, evidence, Tally(10_000, errors))
+    return judge(setting, 0, 1, evidence, Tally(10_000, errors), blind)
 
 
 STEADY = [0.9e-9, 1.1e-9] * 8
@@ -42,6 +42,8 @@ STEADY = [0.9e-9, 1.1e-9] * 8
         (verdict([*STEADY, 1e-7]), False, False, "differ too much"),
         (verdict(STEADY, covered=0.1), False, True, "lacks many (8, 2)"),
         (verdict(STEADY, unreached=0.5), False, True, "new kinds"),
+        (verdict(STEADY, blind=True), False, True, "waterfall alone"),
+        (verdict([1e-2, 1.1e-2] * 8, errors=100, blind=True), True, False, "agree"),
         (verdict(STEADY, errors=2), False, True, "2 errors in 10000 frames"),
         (verdict([1e-2, 1.1e-2] * 8, errors=20), False, False, "20 errors"),
     ],
