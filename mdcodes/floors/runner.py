@@ -33,7 +33,7 @@ from mdcodes.simulation.statistics import Setting, Tally
 from mdcodes.simulation.workers import Workers, open_workers
 from mdtheory.errors import whole
 
-EFFORTS = 0.01, 10_000
+EFFORTS = 0.01, 1000
 SAVE_SECONDS = 20
 
 

@@ -36,7 +36,7 @@ from mdcodes.simulation.runner import simulate
 from mdcodes.simulation.statistics import Point
 
 PAPER_GAINS = {1e-7: 1200, 1e-9: 1800}
-GAIN_LEVELS = (*PAPER_GAINS, 1e-12, 1e-15)
+DEEPER_LEVELS = (1e-12, 1e-15)
 DISCLAIMER = (
     "The paper does not publish its matrices. Those here are ours, so these figures stand beside"
     " the paper's as new measurements."
@@ -138,7 +138,7 @@ class _Run:
         self.result.gains = [
             gain(label, curves[label], curves["OD 3"], level, paper.get(level))
             for label, paper in (("MD 1", PAPER_GAINS), ("MD 1 best", {}))
-            for level in GAIN_LEVELS
+            for level in (*PAPER_GAINS, *DEEPER_LEVELS)
             if level >= (depth.floor_uber or depth.lowest_uber)
         ]
         self.report(self.result)

@@ -35,7 +35,7 @@ MAX_CURVES = 28
 MAX_MODEL = 70  # letters in the legend
 UPPER_BOUND, ESTIMATED = "no errors: upper bound", "hollow: estimate"
 LOWER_BOUND, UNTRUSTED = "estimate: lower bound", "estimate, not trusted"
-KIND_MARKERS = {UPPER_BOUND: "v", ESTIMATED: "o", LOWER_BOUND: "^", UNTRUSTED: "x"}
+KIND_MARKERS = {UPPER_BOUND: "v", ESTIMATED: "o", LOWER_BOUND: r"$\uparrow$", UNTRUSTED: "x"}
 
 AnyPoint = Point | Estimate
 

@@ -3,6 +3,7 @@ import re
 import shlex
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -159,7 +160,9 @@ def test_reproduce_writes_everything_and_resumes(cli, monkeypatch):
         lambda od, M, targets=((4, 2),), **o: design(od, M, targets, **o | {"keep_weights": True}),
     )
     depth = reproduction.Depth(1e-5, 200, 0.01, 50, profile_frames=20_000, non_uniform=True)
-    monkeypatch.setattr(reproduction, "FULL", depth)
+    monkeypatch.setattr(reproduction, "FULL", replace(depth, floor_uber=2e-5, floor_effort=0.01))
+    small = mc.array_code(3, 7)
+    monkeypatch.setattr(reproduction, "floor", lambda _, at, **o: mc.floor(small, at, **o))
     monkeypatch.setattr(reproduction, "PAPER_GAINS", {2e-5: 1200})
     result = cli("reproduce --full --out here --json").json
     assert all(value["agrees"] for value in result["examples"])
@@ -168,6 +171,10 @@ def test_reproduce_writes_everything_and_resumes(cli, monkeypatch):
         (3392, 0),
     ]
     assert len(result["curves"]) == 6
+    assert [each["label"] for each in result["estimates"]] == ["MD 1", "MD 1 best", "OD 3"]
+    for each in result["estimates"]:
+        *higher, last = (point["uber"] for point in each["points"])
+        assert last < 2e-5 <= min(higher, default=1)
     assert result["gains"][0]["low"] < result["gains"][0]["ours"] > 400
     assert result["model"] == result["curves"][0]["points"][0]["model"] == "parnell"
     assert result["floor_of_od1"]["points"][0]["frames"] == 20_000
@@ -180,6 +187,7 @@ def test_reproduce_writes_everything_and_resumes(cli, monkeypatch):
         "are ours",
         "35 of 35",
         "Table II:",
+        "Estimates for OD 3",
         "Gain over OD 3",
         "(4, 2) dominates",
         "lost to",

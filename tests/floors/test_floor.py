@@ -1,6 +1,5 @@
 import shutil
 from functools import cache
-from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,7 @@ import mdcodes as mc
 from mdcodes.codes.circulants import with_random_weights
 from mdcodes.floors import runner
 from mdcodes.simulation.statistics import interval
+from tests.floors.enumeration import enumerated_fer
 from tests.helpers import random_matrix, tanner_code
 
 CODE, QUICK = mc.array_code(3, 5), {"effort": 0.05}
@@ -17,22 +17,16 @@ SAMPLE = Path(__file__).parents[1] / "samples" / "estimate-1.csv"
 
 
 @cache
-def enumerated_fer(p, heaviest=5):
-    """Every pattern of up to five flips is decoded. The heavier ones add under 1%."""
-    ratio, fer = np.float32(p / (1 - p)), 0
-    for weight in range(1, heaviest + 1):
-        flips = np.array(list(combinations(range(CODE.n), weight)))
-        likelihoods = np.tile(np.array([1, ratio]), (len(flips), CODE.n, 1))
-        likelihoods[np.arange(len(flips))[:, None], flips] = ratio, 1
-        failures = mc.decode(CODE, likelihoods).words.any(axis=1).sum()
-        fer += failures * p**weight * (1 - p) ** (CODE.n - weight)
-    return fer
+def exact_fer(p):
+    low, high = enumerated_fer(CODE, p, heaviest=5)
+    assert high < 1.01 * low
+    return low
 
 
 def test_intervals_hold_the_rate_that_enumeration_gives():
     channels = [mc.BSC(p) for p in (3e-3, 1e-4, 1e-6)]
     estimates = [each for seed in range(4) for each in mc.floor(CODE, channels, seed=seed, **QUICK)]
-    pairs = [(each, enumerated_fer(each.setting.x)) for each in estimates]
+    pairs = [(each, exact_fer(each.setting.x)) for each in estimates]
     assert all(each.trusted and 0.75 < each.fer / truth < 1.33 for each, truth in pairs)
     assert sum(each.fer_low <= truth <= each.fer_high for each, truth in pairs) >= 10
 
@@ -115,7 +109,7 @@ def test_estimates_leave_the_counted_totals_alone(tmp_path, name):
 def test_stored_estimates_of_version_1_open():
     (estimate,) = mc.read_estimates(SAMPLE)
     assert (estimate.setting.x, estimate.trusted, len(estimate.checks)) == (1e-5, True, 2)
-    assert estimate.fer == pytest.approx(enumerated_fer(1e-5), rel=0.2, abs=0)
+    assert estimate.fer == pytest.approx(exact_fer(1e-5), rel=0.2, abs=0)
     assert estimate.worst_sets[0].stuck in dict(estimate.causes)
     assert mc.read_results(SAMPLE) == []
 

@@ -1,18 +1,25 @@
 from collections import Counter
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
 
 import mdcodes as mc
+from mdcodes.common import no_progress
+from mdcodes.floors.budget import make_budget
+from mdcodes.floors.catalogue import Catalogue
 from mdcodes.floors.evidence import Evidence
-from mdcodes.floors.orbits import VALUE_BITS, images, make_orbits
+from mdcodes.floors.orbits import VALUE_BITS, VALUE_MASK, images, make_orbits
 from mdcodes.floors.patterns import join_searches, search
 from mdcodes.floors.repeat import Repeat, Witness
 from mdcodes.floors.verdict import judge
+from mdcodes.simulation.kernel import MAX_CLASSIFIED
 from mdcodes.simulation.profile import Stuck
 from mdcodes.simulation.runner import make_setting
 from mdcodes.simulation.statistics import Tally
-from tests.helpers import tanner_code
+from mdcodes.simulation.workers import open_workers
+from tests.helpers import random_matrix, tanner_code
 
 
 def test_the_search_finds_the_published_sets_of_the_tanner_code():
@@ -22,6 +29,33 @@ def test_the_search_finds_the_published_sets_of_the_tanner_code():
         sets = np.sort(images(make_orbits(code), families[a, b].patterns) >> VALUE_BITS)
         assert (len(np.unique(sets, axis=0)), families[a, b].found) == (count, 1)
         assert Counter((code.to_numpy()[:, sets].sum(axis=2) % 2).sum(axis=0)) == {b: count}
+
+
+@pytest.mark.parametrize("q", [2, 4])
+def test_the_search_finds_the_lightest_codewords_behind_many_leaves(q):
+    rng, core = np.random.default_rng(3), 8
+    H = np.hstack([random_matrix(rng, 90, core, (30, 40), q), np.diag(rng.integers(1, q, 90))])
+    code = mc.from_matrix(H, q)
+    words = np.array(list(product(range(q), repeat=core)))[1:]
+    sums = np.bitwise_xor.reduce(code.gf.products[words[:, None], H[:, :core]], axis=2)
+    lightest = (np.count_nonzero(words, axis=1) + np.count_nonzero(sums, axis=1)).min()
+    found = search(code, 2000, 0)
+    assert min(a for a, b in found if b == 0) == lightest > MAX_CLASSIFIED
+    for (a, b), patterns in found.items():
+        word = np.zeros(code.n, int)
+        word[patterns[0] >> VALUE_BITS] = patterns[0] & VALUE_MASK
+        assert (a, b) == (np.count_nonzero(word), np.count_nonzero(code.syndrome(word)))
+
+
+def test_the_census_completes_a_class_that_the_search_has_only_in_part():
+    code = tanner_code()
+    flat = mc.from_matrix(code.to_numpy())
+    with open_workers(1, None) as pool:
+        budget = replace(make_budget(flat, 50, 1), width=300)
+        catalogue = Catalogue(flat, budget, 0, pool, 1, no_progress)
+        assert len(catalogue.families[8, 2].patterns) < 200
+        family = catalogue.completed((8, 2))
+    assert (len(family.patterns), family.found) == (465, 1)
 
 
 def verdict(totals, covered=1.0, unreached=0, errors=0, blind=False):

@@ -1,6 +1,7 @@
 import pytest
 
 from mdcodes.cli.reproduce import _gain
+from mdcodes.floors.estimates import Estimate
 from mdcodes.paper.gains import gain
 from mdcodes.simulation.statistics import Point, Setting, Tally
 
@@ -30,3 +31,23 @@ def test_a_curve_that_ends_without_errors_gives_a_bound():
     assert 11_000 < found.low < 12_000
     assert _gain(found) == (f"≥ {found.low:.0f}", "")
     assert _gain(gain("MD", curve({23_000: 10_000}), OD, LEVEL, None)) == ("not reached", "")
+
+
+def estimated(wear, fer, trusted=True):
+    rates = fer, fer / 1.2, fer * 1.2
+    return Estimate(
+        curve({wear: 0})[0].setting, 0, 1, *rates, trusted, False, "", 16, 1, 0, *[()] * 3
+    )
+
+
+def test_trusted_estimates_carry_a_curve_on_and_replace_a_poor_count():
+    md = [*curve({23_000: 10_000, 20_000: 0}), estimated(20_000, 1e-6)]
+    md.append(estimated(22_000, 1e-9, trusted=False))
+    assert gain("MD", md, OD, LEVEL, None).ours == 22_000 - 11_000
+
+
+def test_a_code_that_is_above_the_level_when_new_gives_a_bound():
+    md = [estimated(8000, 1e-9), estimated(4000, 1e-11)]
+    found = gain("MD", md, [*OD, estimated(0, 1e-9)], 1e-10 / 4096, None)
+    assert (found.ours, found.high) == (None, None)
+    assert 5800 < found.low < 6000
