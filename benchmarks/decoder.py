@@ -2,6 +2,7 @@
 
 import time
 from functools import partial
+from itertools import product
 
 import numpy as np
 import scipy.sparse
@@ -11,6 +12,7 @@ from benchmarks.timing import best_times
 from mdcodes.channels.base import Channel
 from mdcodes.channels.noise import draw_frame
 from mdcodes.decoding.reference import reference_decode
+from mdcodes.machine import VECTOR_BYTES
 from mdcodes.simulation.batch import run_batch
 from mdcodes.simulation.runner import make_experiment
 
@@ -18,35 +20,44 @@ ITERATIONS = 50
 
 
 def frames_of(code: mc.Code, channel: Channel, numbers: list[int]) -> list[np.ndarray]:
-    source = make_experiment(code, channel, ITERATIONS, 0).source()
+    source = make_experiment(code, channel, mc.Decoder(), 0).source()
     return [draw_frame(source, (0,) * code.gf.p, number, code.n) for number in numbers]
 
 
-def compare_speed(name: str, code: mc.Code, channel: Channel) -> None:
-    run = partial(mc.simulate, code, channel, max_frames=20_000, max_errors=10**9, workers=1)
+def compare_speed(name: str, code: mc.Code, channel: Channel, decoder: mc.Decoder) -> None:
+    limits = {"max_frames": 20_000, "max_errors": 10**9}
+    run = partial(mc.simulate, code, channel, decoder=decoder, workers=1, **limits)
     frames = frames_of(code, channel, list(range(40)))
     work = {"ours": (run, run().tally.total_iterations)}
 
     def reference() -> int:
         return sum(reference_decode(code, frame, ITERATIONS)[1] for frame in frames)
 
-    work["the reference decoder"] = reference, reference()
-    if code.q == 2 and (rival := ldpc_product_sum(code, frames)):
-        work["product_sum of ldpc"] = rival, rival()
+    if decoder == mc.Decoder():
+        work["the reference decoder"] = reference, reference()
+    if code.q == 2 and (rival := ldpc_decoder(code, frames, decoder)):
+        work["ldpc"] = rival, rival()
     seconds = best_times(*(job for job, _ in work.values()))
     ours, *others = (
         t / n / code.edges * 1e9 for t, (_, n) in zip(seconds, work.values(), strict=True)
     )
     print(
-        f"{name}: {ours:.2f} ns per edge and iteration, {20_000 / seconds[0]:.0f} frames a second"
+        f"{name}; {decoder}: {ours:.3f} ns per edge and iteration,"
+        f" {20_000 / seconds[0]:.0f} frames a second, {work['ours'][1] / 20_000:.1f} iterations"
     )
-    for rival_name, theirs in zip(list(work)[1:], others, strict=True):
-        print(f"  {theirs / ours:.0f} times as fast as {rival_name} ({theirs:.1f} ns)")
+    for rival_name, theirs, spent in zip(list(work)[1:], others, seconds[1:], strict=True):
+        print(
+            f"  {theirs / ours:.0f} times as fast as {rival_name} ({theirs:.1f} ns),"
+            f" and {spent / len(frames) / seconds[0] * 20_000:.0f} times its frames a second"
+        )
     wall = best_times(run, partial(run, workers=2), clock=time.perf_counter)
     print(f"  two cores are {wall[0] / wall[1]:.2f} times as fast as one")
 
 
-def ldpc_product_sum(code: mc.Code, frames: list[np.ndarray]) -> "partial[int] | None":
+def ldpc_decoder(
+    code: mc.Code, frames: list[np.ndarray], like: mc.Decoder
+) -> "partial[int] | None":
+    """On its flooding schedule, which is its fastest."""
     try:
         from ldpc import BpDecoder
     except ImportError:
@@ -56,6 +67,8 @@ def ldpc_product_sum(code: mc.Code, frames: list[np.ndarray]) -> "partial[int] |
     for frame in frames:  # a decoder for each frame, so that setting the priors is not timed
         flips = (frame.min(axis=1) / frame.sum(axis=1)).astype(float)
         options = {"max_iter": ITERATIONS, "bp_method": "product_sum", "schedule": "parallel"}
+        if like.rule == "min-sum":
+            options |= {"bp_method": "minimum_sum", "ms_scaling_factor": float(like.scale)}
         cases.append(
             (BpDecoder(H, error_channel=flips, **options), code.syndrome(frame.argmax(axis=1)))
         )
@@ -70,7 +83,7 @@ def ldpc_product_sum(code: mc.Code, frames: list[np.ndarray]) -> "partial[int] |
 
 def compare_outcomes(name: str, code: mc.Code, channel: Channel, frames: int) -> None:
     """On the first 300 frames, and on every frame that took the vector decoder 20 iterations."""
-    batch = run_batch(make_experiment(code, channel, ITERATIONS, 0), 0, frames)
+    batch = run_batch(make_experiment(code, channel, mc.Decoder(), 0), 0, frames)
     print(f"{name}: {len(batch.failed)} of {frames} frames fail")
     for kind, numbers in (
         ("first", np.arange(300)),
@@ -92,8 +105,14 @@ def compare_outcomes(name: str, code: mc.Code, channel: Channel, frames: int) ->
 def main() -> None:
     od1, od2 = mc.od1(), mc.od2()
     waterfall, floor = (mc.NLM(pe_cycles, model="parnell") for pe_cycles in (28_750, 27_000))
-    compare_speed("OD 1, GF(4), parnell at 28750 P/E", od1, waterfall)
-    compare_speed("OD 2, GF(2), 4.0 dB", od2, mc.AWGN(4.0))
+    print(f"vectors of {VECTOR_BYTES} bytes")
+    for schedule in ("flooding", "layered"):
+        compare_speed("OD 1, parnell at 28750 P/E", od1, waterfall, mc.Decoder(schedule=schedule))
+    min_sum = partial(mc.Decoder, "min-sum", "layered")
+    for decoder in (mc.Decoder(), mc.Decoder(clip=100), min_sum(scale=0.75)):
+        compare_speed("OD 2, 4.0 dB", od2, mc.AWGN(4.0), decoder)
+    for db, scale in product((4.0, 3.0), (0.75, 1)):  # at 3 dB every frame takes all iterations
+        compare_speed(f"OD 2, {db} dB", od2, mc.AWGN(db), min_sum(scale=scale, bits=6))
     compare_outcomes("OD 1, parnell at 28750 P/E", od1, waterfall, 3000)
     compare_outcomes("OD 1, parnell at 27000 P/E", od1, floor, 400_000)
     compare_outcomes("OD 2, 4.4 dB", od2, mc.AWGN(4.4), 300_000)

@@ -1,6 +1,6 @@
 """The checks in docs/floors.md: python -m benchmarks.floors PART MATRICES [FOLDER]
 
-The parts are truths, calibration and references. MATRICES is a folder of published matrices, under
+The parts are calibration, min_sum and references. MATRICES is a folder of published matrices, under
 the names below. Every part resumes from FOLDER/floors.csv.
 """
 
@@ -17,6 +17,7 @@ from typing import NamedTuple
 import mdcodes as mc
 from mdcodes.channels.base import Channel
 from mdcodes.codes.circulants import with_random_weights
+from mdcodes.decoding.decoder import DEFAULT
 from mdcodes.files import make_folder, write_bytes
 from mdcodes.paper.od_codes import od1, od2, od3
 from mdcodes.paper.tables import make_table
@@ -44,16 +45,16 @@ class Case(NamedTuple):
     code: Callable[[], mc.Code]
     channel: Channel
     truth: "Truth | Callable[[Case], Truth]"
-    iterations: int = 50
+    decoder: mc.Decoder = DEFAULT
 
 
 def enumerated(heaviest: int, case: Case) -> Truth:
-    low, high = enumerated_fer(case.code(), case.channel.crossover, heaviest)
+    low, high = enumerated_fer(case.code(), case.channel.crossover, heaviest, case.decoder)
     return Truth(low, low, high)
 
 
 def simulated(errors: int, case: Case) -> Truth:
-    options = {"iterations": case.iterations, "seed": TRUTH_SEED, "results": RESULTS}
+    options = {"decoder": case.decoder, "seed": TRUTH_SEED, "results": RESULTS}
     point = mc.simulate(case.code(), case.channel, max_errors=errors, max_frames=10**8, **options)
     return counted(point.frame_errors, point.frames)
 
@@ -74,6 +75,7 @@ def md1() -> mc.Code:
 
 TANNER, WIMAX = published("tanner_155_64.qc"), published("wimax_576_288.alist")
 ETHERNET, parnell = published("ieee8023an_2048.alist"), partial(mc.NLM, model="parnell")
+LONGER = mc.Decoder(iterations=100)
 TANNER_ON_BSC = Case("Tanner", TANNER, mc.BSC(1e-3), Truth(2.05e-12, 2.1e-12, 2.15e-12))
 
 # A count that is written out is from `mdcodes simulate` with seed 0, and takes up to half an hour.
@@ -83,7 +85,7 @@ DEVELOPED_ON = [
     Case("array (3, 5)", partial(mc.array_code, 3, 5), mc.BSC(1e-6), partial(enumerated, 4)),
     Case("array (3, 7)", partial(mc.array_code, 3, 7), mc.BSC(1e-4), partial(enumerated, 5)),
     Case("OD 1", od1, parnell(26_000), counted(194, 10_000_000)),
-    Case("WiMAX 576", WIMAX, mc.AWGN(3.5), counted(150, 48_117_230), 100),
+    Case("WiMAX 576", WIMAX, mc.AWGN(3.5), counted(150, 48_117_230), LONGER),
 ]
 CHOSEN_AFTERWARDS = [
     Case("MacKay 96", published("mackay_96_3_963.alist"), mc.BSC(1e-6), partial(enumerated, 4)),
@@ -101,13 +103,31 @@ CHOSEN_AFTERWARDS = [
     Case("PEG 1008", published("peg_1008_504.alist"), mc.AWGN(2.5), partial(simulated, 400)),
     Case("5G BG1, Z = 6", base_graph_1, mc.AWGN(3), partial(simulated, 400)),
 ]
-CASES = DEVELOPED_ON + CHOSEN_AFTERWARDS
+
+
+def layered(bits: int, **options: float) -> mc.Decoder:
+    return mc.Decoder("min-sum", "layered", bits=bits, **options)
+
+
+MACKAY_96, SIX_BITS = published("mackay_96_3_963.alist"), layered(6, scale=0.75, iterations=20)
+ENUMERATED, COUNTED = partial(enumerated, 4), partial(simulated, 600)
+MIN_SUM = [
+    Case("array (3, 5)", partial(mc.array_code, 3, 5), mc.BSC(1e-6), ENUMERATED, layered(3)),
+    Case("array (3, 7)", partial(mc.array_code, 3, 7), mc.BSC(1e-5), ENUMERATED, SIX_BITS),
+    Case("MacKay 96", MACKAY_96, mc.BSC(1e-6), ENUMERATED, layered(4, offset=1.5)),
+    Case("Tanner", TANNER, mc.AWGN(5), COUNTED, layered(4, scale=0.75)),
+    Case("CCSDS 128", published("ccsds_128_64.alist"), mc.AWGN(5.25), COUNTED, SIX_BITS),
+    Case("WiMAX 576", WIMAX, mc.AWGN(3.5), COUNTED, layered(5, offset=1, belief_bits=7)),
+    Case("PEG 1008", published("peg_1008_504.alist"), mc.AWGN(3), COUNTED, SIX_BITS),
+    Case("OD 2", od2, mc.AWGN(4.6), COUNTED, SIX_BITS),
+]
+CASES = DEVELOPED_ON + CHOSEN_AFTERWARDS + MIN_SUM
 
 REFERENCES = [
     [TANNER_ON_BSC],
-    [Case("WiMAX 576", WIMAX, mc.AWGN(3.5), Truth(2.8e-6, 2.8e-6, 2.8e-6), 100)],
-    [Case("802.3an", ETHERNET, mc.AWGN(4.2), Truth(2.67e-6, 2.67e-6, 2.67e-6), 100)],
-    [Case("802.3an", ETHERNET, mc.AWGN(4.4), Truth(8.93e-8, 8.93e-8, 8.93e-8), 100)],
+    [Case("WiMAX 576", WIMAX, mc.AWGN(3.5), Truth(2.8e-6, 2.8e-6, 2.8e-6), LONGER)],
+    [Case("802.3an", ETHERNET, mc.AWGN(4.2), Truth(2.67e-6, 2.67e-6, 2.67e-6), LONGER)],
+    [Case("802.3an", ETHERNET, mc.AWGN(4.4), Truth(8.93e-8, 8.93e-8, 8.93e-8), LONGER)],
     [
         Case("MD 1", md1, mc.NLM(26_000), counted(100, 104_956)),
         Case("MD 1", md1, mc.NLM(24_000), counted(100, 1_185_952)),
@@ -133,6 +153,7 @@ def truth_of(case: Case) -> Truth:
     if isinstance(case.truth, Truth):
         return case.truth
     path, key = RESULTS.with_name("truths.json"), f"{case.name}, {case.channel!r}"
+    key += "" if case.decoder == DEFAULT else f", {case.decoder!r}"
     known = json.loads(path.read_text()) if path.exists() else {}
     if key not in known:
         known[key] = case.truth(case)
@@ -140,14 +161,9 @@ def truth_of(case: Case) -> Truth:
     return Truth(*known[key])
 
 
-def truths() -> None:
-    for case in CASES:
-        print(case.name, case.channel, *(f"{x:.4g}" for x in truth_of(case)), flush=True)
-
-
 def estimate(number: int, seed: int) -> mc.Estimate:
     case = CASES[number]
-    options = {"iterations": case.iterations, "label": case.name, "results": RESULTS}
+    options = {"decoder": case.decoder, "label": case.name, "results": RESULTS}
     return mc.floor(case.code(), case.channel, seed=seed, workers=1, **options)
 
 
@@ -160,12 +176,12 @@ def holds(each: mc.Estimate, truth: Truth) -> tuple[bool, bool]:
     ) <= allowed
 
 
-def calibration() -> None:
-    known = [truth_of(case) for case in CASES]
+def calibration(cases: list[Case]) -> None:
+    known, numbers = [truth_of(case) for case in cases], map(CASES.index, cases)
     print("case | truth | trusted | hold | with the truth's error | estimate / truth, and its mean")
     with ProcessPoolExecutor() as pool:
-        jobs = [[pool.submit(estimate, at, seed) for seed in SEEDS] for at in range(len(CASES))]
-        for case, truth, own in zip(CASES, known, jobs, strict=True):
+        jobs = [[pool.submit(estimate, at, seed) for seed in SEEDS] for at in numbers]
+        for case, truth, own in zip(cases, known, jobs, strict=True):
             trusted = [job.result() for job in own if job.result().trusted]
             strict, fair = (sum(holds(each, truth)[kind] for each in trusted) for kind in (0, 1))
             ratios = [each.fer / truth.fer for each in trusted] or [math.nan]
@@ -180,9 +196,9 @@ def calibration() -> None:
 
 def references() -> None:
     for cases in REFERENCES:
-        name, code, _, _, iterations = cases[0]
+        name, code, _, _, decoder = cases[0]
         began, options = time.perf_counter(), {"label": name, "results": RESULTS}
-        estimates = mc.floor(code(), [c.channel for c in cases], iterations=iterations, **options)
+        estimates = mc.floor(code(), [c.channel for c in cases], decoder=decoder, **options)
         for case, each in zip(cases, estimates, strict=True):
             truth = truth_of(case)
             print(
@@ -194,7 +210,11 @@ def references() -> None:
 
 
 if __name__ == "__main__":
-    PARTS = {part.__name__: part for part in (truths, calibration, references)}
+    PARTS = {
+        "calibration": partial(calibration, DEVELOPED_ON + CHOSEN_AFTERWARDS),
+        "min_sum": partial(calibration, MIN_SUM),
+        "references": references,
+    }
     if PART not in PARTS or not MATRICES:
         sys.exit(__doc__)
     make_folder(RESULTS.parent)

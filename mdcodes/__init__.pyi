@@ -15,7 +15,10 @@ from .codes.md import couple as couple
 from .codes.summary import describe as describe
 from .common import InputError as InputError
 from .common import InputWarning as InputWarning
-from .decoding.vector import decode as decode
+from .decoding.decode import Decoded as Decoded
+from .decoding.decode import decode as decode
+from .decoding.decoder import Decoder as Decoder
+from .decoding.decoder import OwnDecoder as OwnDecoder
 from .designs.averages import mean_instances as mean_instances
 from .designs.designer import design as design
 from .floors.estimates import Check as Check
@@ -34,3 +37,4 @@ from .plots.curves import plot as plot
 from .simulation.results import read_results as read_results
 from .simulation.runner import simulate as simulate
 from .simulation.statistics import failures_by_class as failures_by_class
+from .simulation.vectors import write_vectors as write_vectors

@@ -5,7 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from mdcodes.clock import WORK_CLOCK
 from mdcodes.kernel_cache import open_cache
@@ -46,3 +46,21 @@ inlined = cast(
     Callable[[Function], Function],
     register_jitable(_nrt=False, forceinline=True, error_model="numpy"),
 )
+
+
+def by_class(steps: dict[type, Any]) -> Any:
+    """A step for kernels that is one of `steps`, by the class of the named tuple that comes first.
+
+    The choice is made as the kernel is compiled, so it costs nothing.
+    """
+
+    def generic(*arguments: Any) -> Any:
+        return steps[type(arguments[0])](*arguments)
+
+    def choose(*arguments: Any) -> Any:
+        step = steps[arguments[0].instance_class]
+        return lambda *arguments: step(*arguments)
+
+    options: Any = {"_nrt": False, "forceinline": True, "error_model": "numpy"}
+    overload(generic, options, strict=False)(choose)
+    return generic

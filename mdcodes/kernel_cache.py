@@ -15,6 +15,8 @@ from typing import Any
 
 from numba.core import caching
 
+from mdcodes.machine import VECTOR_BYTES
+
 _ROOT = Path(__file__).parents[1]
 _PACKAGES = ("mdcodes", "mdtheory")
 
@@ -74,6 +76,9 @@ class _NamedBySource(caching.CompileResultCacheImpl):
 
 class _KernelCache(caching.FunctionCache):
     _impl_class = _NamedBySource
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        return super()._index_key(sig, codegen), VECTOR_BYTES
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:

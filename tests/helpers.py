@@ -108,6 +108,29 @@ def plain_census(code, max_a, max_d1):
     return dict(found)
 
 
+def noisy(code, words, sigma, rng):
+    """The likelihoods of words that were sent bit by bit on AWGN."""
+    bits = np.arange(code.q)[:, None] >> np.arange(code.gf.p) & 1
+    received = 1 - 2 * bits[words] + rng.normal(0, sigma, (*words.shape, code.gf.p))
+    return np.exp(received @ (1 - 2 * bits).T / sigma**2)
+
+
+def random_codewords(code, count, rng):
+    encoder = mc.Encoder(code)
+    return encoder.encode(rng.integers(0, code.q, (count, encoder.k)))
+
+
+def noisy_llr(code, count, sigma, rng):
+    return 2 * rng.normal(1 - 2.0 * random_codewords(code, count, rng), sigma) / sigma**2
+
+
+def uneven_code(rng, q=2):
+    """With every column weight that has a path of its own, an empty row, and one of weight 1."""
+    H = random_matrix(rng, 24, 48, (0, 1, 2, 2, 3, 3, 3, 3, 4, 7, 12), q)
+    H[0], H[1] = 0, np.arange(48) == 5
+    return mc.from_matrix(H, q)
+
+
 def tanner_graph(code):
     return nx.Graph((int(j), ~int(i)) for i, j in zip(code.rows, code.columns, strict=True))
 

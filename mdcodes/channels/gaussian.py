@@ -13,7 +13,7 @@ from mdcodes.jit import inlined, kernel
 
 f32 = np.float32
 
-_LN2 = f32(math.log(2))
+LN2 = f32(math.log(2))
 _ONE = f32(1)
 
 
@@ -21,8 +21,8 @@ def _series(coefficients: list[float]) -> tuple[f32, ...]:
     return tuple(f32(c) for c in reversed(coefficients))
 
 
-_EXP = _series([1 / math.factorial(k) for k in range(8)])
-_ATANH = _series([1 / (2 * k + 1) for k in range(5)])
+EXP_SERIES = _series([1 / math.factorial(k) for k in range(8)])
+ATANH_SERIES = _series([1 / (2 * k + 1) for k in range(5)])
 _SIN = _series([(-1) ** k / math.factorial(2 * k + 1) for k in range(7)])
 _COS = _series([(-1) ** k / math.factorial(2 * k) for k in range(7)])
 
@@ -38,9 +38,9 @@ def _horner(series: tuple[f32, ...], x: f32) -> f32:
 @inlined
 def exp(x: f32) -> f32:
     """e^x for |x| < 87."""
-    twos = np.rint(x * f32(1 / _LN2))
+    twos = np.rint(x * f32(1 / LN2))
     power = np.int32((np.int32(twos) + 127) << 23).view(f32)
-    return f32(power * _horner(_EXP, x - twos * _LN2))
+    return f32(power * _horner(EXP_SERIES, x - twos * LN2))
 
 
 @inlined
@@ -49,7 +49,7 @@ def _log(x: f32) -> f32:
     twos = np.int32((bits - 0x3F3504F3) >> 23)  # leaves a mantissa from √½ to √2
     mantissa = np.int32(bits - (twos << 23)).view(f32)
     s = (mantissa - _ONE) / (mantissa + _ONE)
-    return f32(f32(twos) * _LN2 + f32(2) * s * _horner(_ATANH, s * s))
+    return f32(f32(twos) * LN2 + f32(2) * s * _horner(ATANH_SERIES, s * s))
 
 
 @kernel

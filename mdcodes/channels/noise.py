@@ -101,13 +101,17 @@ def _largest(outcomes: Array) -> np.uint32:
 
 
 @inlined
+def llr_law(sigma: float) -> tuple[f32, f32]:
+    """The mean and deviation. BPSK receives 1 + σ·Z, whose LLR is 2(1 + σ·Z) / σ²."""
+    return f32(min(2 / sigma**2, 1e30)), f32(min(2 / sigma, 1e15))
+
+
+@inlined
 def _from_normals(source: Source, p: int, likelihoods: Array) -> None:
-    """BPSK: each bit is received as 1 + σ·Z, with a log-likelihood ratio of 2(1 + σ·Z) / σ²."""
     ratios, sent = source.normals, source.sent
     for part in range(len(source.law.sigmas)):
         own = ratios[source.part_start[part] : source.part_start[part + 1]]
-        sigma = source.law.sigmas[part]
-        mean, deviation = f32(min(2 / sigma**2, 1e30)), f32(min(2 / sigma, 1e15))
+        mean, deviation = llr_law(source.law.sigmas[part])
         for i in range(len(own)):
             own[i] = exp(-min(max(mean + deviation * own[i], -MAX_BIT_LLR), MAX_BIT_LLR))
     if p == 1 and len(sent) and sent[-1] == len(sent) - 1:

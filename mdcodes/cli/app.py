@@ -23,6 +23,7 @@ from mdcodes.cli import (
     reproduce,
     savings,
     simulate,
+    vectors,
     verify,
 )
 from mdcodes.cli.output import tell
@@ -47,6 +48,7 @@ for command in (
     design.design,
     simulate.simulate,
     floor.floor,
+    vectors.vectors,
     flash.flash,
     plot.plot,
 ):

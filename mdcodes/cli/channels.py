@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from mdcodes.cli.options import exactly_one, parse_numbers, parse_values
+from mdcodes.cli.options import Group, exactly_one, parse_numbers, parse_values
 from mdtheory.errors import InputError
 
 if TYPE_CHECKING:
@@ -48,6 +48,27 @@ PRESET_NOTE = (
 )
 _CHANNEL_OF = {"pe": "nlm", "rber": "nlm", "ebn0": "awgn", "esn0": "awgn", "crossover": "bsc"}
 _CHANNEL_OF |= {"transitions": "transitions"}
+
+
+class ChannelOptions(Group):
+    def __init__(
+        self,
+        channel: Kind = None,
+        pe: Wear = None,
+        rber: Rber = None,
+        ebn0: Ebn0 = None,
+        esn0: Esn0 = None,
+        crossover: Crossover = None,
+        transitions: TransitionFiles = None,
+        model: Model = None,
+        reads: Reads = 3,
+        fits: Fits = None,
+        copy_offsets: Offsets = None,
+    ) -> None:
+        given: dict[str, Any] = {"pe": pe, "rber": rber, "ebn0": ebn0, "esn0": esn0}
+        given |= {"crossover": crossover, "transitions": transitions or None}
+        self.channels = make_channels(given, reads, model, fits, channel, copy_offsets)
+        self.note = PRESET_NOTE if falls_to_preset(given, model, fits) else ""
 
 
 def make_channels(

@@ -25,7 +25,7 @@ def estimate_record(estimate: "Estimate") -> dict[str, Any]:
     names = "reason", "effort", "seed", "repeats", "decoded_frames", "undetected_share"
     return (
         estimate.summary()
-        | {"model": estimate.setting.model}
+        | {"model": estimate.setting.model, "decoder": estimate.setting.decoder}
         | {name: getattr(estimate, name) for name in names}
         | {"checks": [asdict(check) | {"agrees": check.agrees} for check in estimate.checks]}
         | {"causes": causes, "worst_sets": sets}

@@ -1,28 +1,14 @@
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
-from mdcodes.cli.channels import (
-    PRESET_NOTE,
-    Crossover,
-    Ebn0,
-    Esn0,
-    Fits,
-    Kind,
-    Model,
-    Offsets,
-    Rber,
-    Reads,
-    TransitionFiles,
-    Wear,
-    falls_to_preset,
-    make_channels,
-)
+from mdcodes.cli.channels import ChannelOptions
+from mdcodes.cli.decoders import DecoderOptions
 from mdcodes.cli.estimates import estimate_record, show_causes, show_estimates, show_worst_sets
 from mdcodes.cli.options import CodeFile, Json, Seed, Workers, reads_code
 from mdcodes.cli.output import emit, progress_bar, say
-from mdcodes.cli.runs import Iterations, Label, Results, Scheduler, check_cluster
+from mdcodes.cli.runs import Label, Results, Scheduler, check_cluster
 from mdtheory.errors import InputError, whole
 
 USUAL_FRAMES = 100
@@ -31,18 +17,8 @@ USUAL_FRAMES = 100
 @reads_code
 def floor(
     source: CodeFile,
-    channel: Kind = None,
-    pe: Wear = None,
-    rber: Rber = None,
-    ebn0: Ebn0 = None,
-    esn0: Esn0 = None,
-    crossover: Crossover = None,
-    transitions: TransitionFiles = None,
-    model: Model = None,
-    reads: Reads = 3,
-    fits: Fits = None,
-    copy_offsets: Offsets = None,
-    iterations: Iterations = 50,
+    channel: ChannelOptions,
+    decoding: DecoderOptions,
     effort: Annotated[float, Option(help="Four times the effort halves an interval.")] = 1,
     max_frames: Annotated[
         int | None,
@@ -74,9 +50,6 @@ def floor(
     from mdcodes.files import check_writable
     from mdcodes.floors import replay, runner
 
-    given: dict[str, Any] = {"pe": pe, "rber": rber, "ebn0": ebn0, "esn0": esn0}
-    given |= {"crossover": crossover, "transitions": transitions or None}
-    channels = make_channels(given, reads, model, fits, channel, copy_offsets)
     check_cluster(scheduler, workers)
     if save_frames:
         if save_frames.suffix.lower() != ".npz":
@@ -88,11 +61,11 @@ def floor(
     elif frames is not None:
         raise InputError("--frames goes with --save-frames")
     code = source.load()
-    with progress_bar(PRESET_NOTE if falls_to_preset(given, model, fits) else "") as progress:
+    with progress_bar(channel.note) as progress:
         estimates = runner.floor(
             code,
-            channels,
-            iterations=iterations,
+            channel.channels,
+            decoder=decoding.decoder,
             effort=effort,
             max_frames=max_frames,
             max_errors=max_errors,
@@ -106,9 +79,10 @@ def floor(
         )
     written = replay.save_frames(estimates, save_frames) if save_frames else 0
     if as_json:
-        emit({"points": [estimate_record(each) for each in estimates]})
+        emit({"points": [estimate_record(each) for each in estimates]} | decoding.record(code))
         return
     show_estimates(estimates)
+    decoding.show_latency(code)
     show_causes(estimates)
     for each in estimates if profile else ():
         show_worst_sets(each)

@@ -4,6 +4,7 @@ import functools
 import inspect
 import re
 from collections.abc import Callable
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -26,7 +27,11 @@ CodeOutput = Annotated[
 ]
 
 
-class CodeFile:
+class Group:
+    """Options that a command takes as one parameter."""
+
+
+class CodeFile(Group):
     """The arguments of a command that reads a code."""
 
     def __init__(
@@ -69,15 +74,22 @@ class CodeFile:
 
 
 def reads_code(command: Callable[..., None]) -> Callable[..., None]:
-    """Show typer the arguments of CodeFile in place of a command's first parameter."""
-    file, *reading = inspect.signature(CodeFile).parameters.values()
-    own = list(inspect.signature(command).parameters.values())[1:]
+    """Show typer the arguments of each `Group` in place of the parameter that takes the group."""
+    own = inspect.signature(command).parameters
+    groups = {
+        name: list(inspect.signature(p.annotation).parameters.values())
+        for name, p in own.items()
+        if p.annotation in Group.__subclasses__()
+    }
 
     @functools.wraps(command)
     def run(**given: Any) -> None:
-        command(CodeFile(**{p.name: given.pop(p.name) for p in (file, *reading)}), **given)
+        for name, members in groups.items():
+            given[name] = own[name].annotation(**{p.name: given.pop(p.name) for p in members})
+        command(**given)
 
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (file, *own, *reading)]
+    (file, *reading), *rest = (groups.get(name, [p]) for name, p in own.items())
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (file, *chain(*rest), *reading)]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in parameters}
     return run

@@ -20,7 +20,8 @@ def stuck_record(stuck: "Stuck") -> dict[str, Any]:
 
 def point_record(point: "Point") -> dict[str, Any]:
     profile = [stuck_record(stuck) | {"frames": frames} for stuck, frames in point.profile]
-    return {**point.summary(), "model": point.setting.model, "profile": profile}
+    names = {"model": point.setting.model, "decoder": point.setting.decoder}
+    return {**point.summary(), **names, "profile": profile}
 
 
 def show_points(points: list["Point"], label: str = "", brief: bool = False) -> None:
@@ -54,7 +55,12 @@ def show_points(points: list["Point"], label: str = "", brief: bool = False) -> 
 
 
 def model_of(points: Iterable["Point | Estimate"]) -> str:
-    return "model: " + ", ".join(dict.fromkeys(point.setting.model for point in points))
+    """With the decoder, unless that is the default."""
+    from mdcodes.decoding.decoder import DEFAULT
+
+    settings = [point.setting for point in points]
+    decoders = {each.decoder: None for each in settings if each.decoder != str(DEFAULT)}
+    return "; ".join(["model: " + ", ".join({each.model: None for each in settings}), *decoders])
 
 
 def place(point: "Point | Estimate") -> dict[str, str]:

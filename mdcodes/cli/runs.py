@@ -1,4 +1,4 @@
-"""The options that `simulate` and `floor` share, besides those of the channel."""
+"""The options that `simulate` and `floor` share, besides those of the channel and the decoder."""
 
 import logging
 from pathlib import Path
@@ -8,7 +8,6 @@ from typer import Option
 
 from mdtheory.errors import InputError
 
-Iterations = Annotated[int, Option(help="The most iterations for a frame.")]
 Results = Annotated[Path | None, Option(help="A CSV to resume and append to.")]
 Label = Annotated[str | None, Option(help="The curve's name.  [default: FILE's]")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on a dask cluster.")]

@@ -1,29 +1,15 @@
 import shlex
 from collections import Counter
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from mdcodes.cli.channels import (
-    PRESET_NOTE,
-    Crossover,
-    Ebn0,
-    Esn0,
-    Fits,
-    Kind,
-    Model,
-    Offsets,
-    Rber,
-    Reads,
-    TransitionFiles,
-    Wear,
-    falls_to_preset,
-    make_channels,
-)
+from mdcodes.cli.channels import ChannelOptions
+from mdcodes.cli.decoders import DecoderOptions
 from mdcodes.cli.options import CodeFile, Json, Seed, Workers, reads_code
 from mdcodes.cli.output import emit, progress_bar, say, table
 from mdcodes.cli.points import model_of, point_record, show_points
-from mdcodes.cli.runs import Iterations, Label, Results, Scheduler, check_cluster
+from mdcodes.cli.runs import Label, Results, Scheduler, check_cluster
 
 if TYPE_CHECKING:
     from mdcodes.simulation.statistics import Point
@@ -34,18 +20,8 @@ _PROFILE_ROWS = 15
 @reads_code
 def simulate(
     source: CodeFile,
-    channel: Kind = None,
-    pe: Wear = None,
-    rber: Rber = None,
-    ebn0: Ebn0 = None,
-    esn0: Esn0 = None,
-    crossover: Crossover = None,
-    transitions: TransitionFiles = None,
-    model: Model = None,
-    reads: Reads = 3,
-    fits: Fits = None,
-    copy_offsets: Offsets = None,
-    iterations: Iterations = 50,
+    channel: ChannelOptions,
+    decoding: DecoderOptions,
     max_frames: Annotated[int, Option(help="A point stops at this many frames …")] = 1_000_000,
     max_errors: Annotated[int, Option(help="… or at this many frame errors.")] = 100,
     results: Results = None,
@@ -56,7 +32,7 @@ def simulate(
     workers: Workers = None,
     as_json: Json = False,
 ) -> None:
-    """Measure error rates under sum-product decoding.
+    """Measure error rates, by default under flooding sum-product.
 
     \b
     Give the points of one channel, between commas or as FIRST:STEP:LAST:
@@ -64,16 +40,13 @@ def simulate(
     """
     from mdcodes.simulation import runner
 
-    given: dict[str, Any] = {"pe": pe, "rber": rber, "ebn0": ebn0, "esn0": esn0}
-    given |= {"crossover": crossover, "transitions": transitions or None}
-    channels = make_channels(given, reads, model, fits, channel, copy_offsets)
     check_cluster(scheduler, workers)
     code = source.load()
-    with progress_bar(PRESET_NOTE if falls_to_preset(given, model, fits) else "") as progress:
+    with progress_bar(channel.note) as progress:
         points = runner.simulate(
             code,
-            channels,
-            iterations=iterations,
+            channel.channels,
+            decoder=decoding.decoder,
             max_frames=max_frames,
             max_errors=max_errors,
             seed=seed,
@@ -84,9 +57,10 @@ def simulate(
             progress=progress,
         )
     if as_json:
-        emit({"points": [point_record(point) for point in points]})
+        emit({"points": [point_record(point) for point in points]} | decoding.record(code))
         return
     show_points(points)
+    decoding.show_latency(code)
     if profile:
         _show_profile(points, source)
 

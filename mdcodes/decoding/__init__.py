@@ -1,1 +1,1 @@
-"""Sum-product decoding: the vector decoder, and a plain reference beside it."""
+"""Decoders: the vector kernels, and a plain reference beside each."""

@@ -3,6 +3,10 @@
 The single Walsh coefficient of a ratio r is t = (1 − r) / (1 + r), and r = (1 − t) / (1 + t).
 """
 
+import numpy as np
+
+from mdcodes.decoding.flight import Flight
+from mdcodes.decoding.flooding import NEVER_ZERO, Flooding
 from mdcodes.decoding.lanes import (
     Lanes,
     Pointer,
@@ -14,45 +18,46 @@ from mdcodes.decoding.lanes import (
     splat,
     vectors,
 )
-from mdcodes.decoding.state import NEVER_ZERO, SATURATION, Decoder
 from mdcodes.jit import inlined, kernel
 
 SUREST_BELIEF = 2.0**-100
 
 
 @kernel
-def binary_pass(decoder: Decoder) -> None:
-    priors = vectors(decoder.priors)
-    for column in range(len(decoder.decisions)):
-        first = decoder.column_start[column]
-        degree = decoder.column_start[column + 1] - first
+def binary_pass(state: Flooding, flight: Flight) -> None:
+    for column in range(len(flight.decisions)):
+        first = flight.column_start[column]
+        degree = flight.column_start[column + 1] - first
         # A constant degree lets LLVM unroll the loops and keep the answers in registers.
         if degree == 3:
-            _update(decoder, column, first, 3, priors[column], local_vectors((), 4))
+            _update(state, flight, column, first, 3, local_vectors((), 4))
         elif degree == 4:
-            _update(decoder, column, first, 4, priors[column], local_vectors((), 4))
+            _update(state, flight, column, first, 4, local_vectors((), 4))
         else:
-            _update(decoder, column, first, degree, priors[column], vectors(decoder.scratch))
+            _update(state, flight, column, first, degree, vectors(state.scratch))
 
 
 @inlined
-def _within(ratio: Lanes, least: float) -> Lanes:
-    return smaller(larger(ratio, splat(least)), splat(1 / least))
+def _within(ratio: Lanes, least: float | np.float32) -> Lanes:
+    return smaller(larger(ratio, splat(least)), splat(1) / splat(least))
 
 
 @inlined
 def _update(
-    decoder: Decoder, column: int, first: int, degree: int, belief: Lanes, heard: Pointer
+    state: Flooding, flight: Flight, column: int, first: int, degree: int, heard: Pointer
 ) -> None:
-    messages, products = vectors(decoder.messages), vectors(decoder.products)
+    messages, products = vectors(state.messages), vectors(state.products)
+    belief = vectors(state.priors)[column]
     for k in range(degree):
-        own, product = messages[first + k], products[2 * decoder.slots[first + k]]
+        own, product = messages[first + k], products[2 * flight.slots[first + k]]
         # Rounding can push |product| past |own|, which flips the sign.
-        heard[k] = _within(magnitude((own - product) / (own + product)), SATURATION)
+        heard[k] = _within(magnitude((own - product) / (own + product)), state.least_answer)
         belief = _within(belief * heard[k], SUREST_BELIEF)
-    decoder.decisions[column, 0] = at_least(belief, splat(1))
+    flight.decisions[column, 0] = at_least(belief, splat(1))
+    if len(state.beliefs):
+        vectors(state.beliefs)[column] = belief
     for k in range(degree):
-        check = decoder.slots[first + k]
+        check = flight.slots[first + k]
         own = (heard[k] - belief) / (heard[k] + belief) + splat(NEVER_ZERO)
         messages[first + k] = own
         products[2 * check + 1] = products[2 * check + 1] * own

@@ -1,7 +1,7 @@
-"""A numba type for 16 float32 values, one for each frame in flight.
+"""Numba types for one vector of the machine, with a frame in each lane: float32, int16 or int8.
 
-It is a real LLVM vector, which becomes AVX-512, AVX2, SSE or NEON code. Kernels use it like a
-scalar, with + − * / and the functions here. A mask is an integer with one bit for each lane.
+They are real LLVM vectors, which become AVX-512, AVX2, SSE or NEON code. Kernels use them like
+scalars, with + − * / and the functions here. A mask is an integer with one bit for each lane.
 """
 
 import operator
@@ -13,143 +13,219 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 from numba.core.datamodel import models
+from numpy.typing import DTypeLike
 
 from mdcodes.common import Array
+from mdcodes.machine import VECTOR_BYTES
 
-LANES = 16
+LANES = VECTOR_BYTES // 4  # of float32
 
 Lanes: TypeAlias = Any
 Pointer: TypeAlias = Any
 
-_FLOATS = ir.VectorType(ir.FloatType(), LANES)
-_INTEGERS = ir.VectorType(ir.IntType(32), LANES)
-_FLAGS = ir.VectorType(ir.IntType(1), LANES)
-
 
 class LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+    def __init__(self, scalar: Any) -> None:
+        self.scalar, bits = scalar, scalar.bitwidth
+        element = ir.FloatType() if scalar == types.float32 else ir.IntType(bits)
+        self.vector = ir.VectorType(element, 8 * VECTOR_BYTES // bits)
+        super().__init__(name=f"Lanes({scalar})")
 
 
 class LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        models.PrimitiveModel.__init__(self, manager, numba_type, _FLOATS)
+        models.PrimitiveModel.__init__(self, manager, numba_type, numba_type.vector)
 
 
 extending.register_model(LanesType)(LanesModel)
-_LANES = LanesType()
-_POINTER = types.CPointer(_LANES)
+_FLOATS = LanesType(types.float32)
 
 
-def aligned(count: int, fill: float) -> Array:
+def lane_count(dtype: DTypeLike) -> int:
+    return VECTOR_BYTES // np.dtype(dtype).itemsize
+
+
+def aligned(count: int, fill: float, dtype: DTypeLike = np.float32) -> Array:
     """Room for `count` vectors. Kernels assume the alignment that this gives."""
-    room = np.full((count + 1) * LANES, fill, np.float32)
-    skip = -room.ctypes.data % (4 * LANES) // 4
-    return room[skip : skip + count * LANES]
+    lanes = lane_count(dtype)
+    room = np.full((count + 1) * lanes, fill, dtype)
+    skip = -room.ctypes.data % VECTOR_BYTES // room.itemsize
+    return room[skip : skip + count * lanes]
 
 
-def _primitive(result: Any, *operands: Any) -> Callable[[Callable[..., Any]], Any]:
-    """Turn a function that emits LLVM code into one that kernels can call."""
+def primitive(signature: Callable[..., Any]) -> Callable[[Callable[..., Any]], Any]:
+    """Turn a function that emits LLVM code into one that kernels can call.
+
+    `signature` is given the types of the operands.
+    """
 
     def define(emit: Callable[..., Any]) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
             return emit(builder, *values)
 
-        typed = result(*operands), generate
-        typers: list[Any] = [lambda _, a: typed, lambda _, a, b: typed, lambda _, a, b, c: typed]
-        typer = typers[len(operands) - 1]
+        typers: list[Any] = [
+            lambda _, a: (signature(a), generate),
+            lambda _, a, b: (signature(a, b), generate),
+            lambda _, a, b, c: (signature(a, b, c), generate),
+            lambda _, a, b, c, d: (signature(a, b, c, d), generate),
+        ]
+        typer = typers[signature.__code__.co_argcount - 1]
         typer.__name__ = emit.__name__
         return extending.intrinsic(typer)
 
     return define
 
 
-def _spread(builder: Any, scalar: Any) -> Any:
-    empty = ir.Constant(ir.VectorType(scalar.type, LANES), None)
+unary, binary = primitive(lambda a: a(a)), primitive(lambda a, b: a(a, a))
+_comparison = primitive(lambda a, b: types.int64(a, a))
+
+
+def integers(like: Any, bits: int = 0) -> Any:
+    """The LLVM type with as many lanes, of integers of the same size or of these `bits`."""
+    count = like.type.count
+    return ir.VectorType(ir.IntType(bits or 8 * VECTOR_BYTES // count), count)
+
+
+def _is_float(value: Any) -> bool:
+    return isinstance(value.type.element, ir.FloatType)
+
+
+def broadcast(builder: Any, scalar: Any, count: int) -> Any:
+    empty = ir.Constant(ir.VectorType(scalar.type, count), None)
     first = builder.insert_element(empty, scalar, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, empty, ir.Constant(_INTEGERS, None))
+    return builder.shuffle_vector(first, empty, ir.Constant(integers(first, 32), None))
+
+
+def _compare(builder: Any, how: str, a: Any, b: Any) -> Any:
+    return (builder.fcmp_ordered if _is_float(a) else builder.icmp_signed)(how, a, b)
 
 
 def _mask(builder: Any, flags: Any) -> Any:
-    return builder.zext(builder.bitcast(flags, ir.IntType(LANES)), ir.IntType(64))
+    return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), ir.IntType(64))
 
 
-@_primitive(_LANES, types.float32)
+@primitive(lambda value: _FLOATS(types.float32))
 def splat(builder: Any, value: Any) -> Any:
-    """`value` in every lane."""
-    return _spread(builder, value)
+    """`value` in every lane, as float32."""
+    return broadcast(builder, value, LANES)
 
 
-@_primitive(_LANES, types.int64, _LANES, _LANES)
+@primitive(lambda like, value: like.dtype(like, like.dtype.scalar))
+def spread(builder: Any, like: Any, value: Any) -> Any:
+    """`value` in every lane, of the type that the pointer `like` leads to."""
+    bits = getattr(value.type, "width", 32)
+    return broadcast(builder, value, 8 * VECTOR_BYTES // bits)
+
+
+@primitive(lambda mask, a, b: a(types.int64, a, a))
 def select(builder: Any, mask: Any, a: Any, b: Any) -> Any:
     """`a` in the lanes of the mask, `b` in the others."""
-    return builder.select(builder.bitcast(builder.trunc(mask, ir.IntType(LANES)), _FLAGS), a, b)
+    own = builder.trunc(mask, ir.IntType(a.type.count))
+    return builder.select(builder.bitcast(own, integers(a, 1)), a, b)
 
 
-@_primitive(_LANES, _LANES, _LANES)
+@binary
 def larger(builder: Any, a: Any, b: Any) -> Any:
     """The maximum, which is `b` if `a` is NaN."""
-    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+    return builder.select(_compare(builder, ">", a, b), a, b)
 
 
-@_primitive(_LANES, _LANES, _LANES)
+@binary
 def smaller(builder: Any, a: Any, b: Any) -> Any:
-    return builder.select(builder.fcmp_ordered("<", a, b), a, b)
+    return builder.select(_compare(builder, "<", a, b), a, b)
 
 
-@_primitive(_LANES, _LANES)
+@binary
+def bounded_sum(builder: Any, a: Any, b: Any) -> Any:
+    """a + b, which for integers stops at the ends of their range."""
+    if _is_float(a):
+        return builder.fadd(a, b)
+    name = f"llvm.sadd.sat.v{a.type.count}{a.type.element}"
+    kind = ir.FunctionType(a.type, [a.type, a.type])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [a, b])
+
+
+@unary
 def magnitude(builder: Any, a: Any) -> Any:
-    unsigned = builder.and_(builder.bitcast(a, _INTEGERS), _INTEGERS([0x7FFFFFFF] * LANES))
-    return builder.bitcast(unsigned, _FLOATS)
+    if not _is_float(a):
+        return builder.select(builder.icmp_signed("<", a, a.type(None)), builder.neg(a), a)
+    unsigned = builder.and_(builder.bitcast(a, integers(a)), integers(a)(0x7FFFFFFF))
+    return builder.bitcast(unsigned, a.type)
 
 
-@_primitive(types.int64, _LANES, _LANES)
+@binary
+def sign_product(builder: Any, a: Any, b: Any) -> Any:
+    """A value whose sign bit is that of a·b. Its other bits mean nothing."""
+    bits = builder.xor(builder.bitcast(a, integers(a)), builder.bitcast(b, integers(a)))
+    return builder.bitcast(bits, a.type)
+
+
+@binary
+def times_sign(builder: Any, a: Any, b: Any) -> Any:
+    """−a where `b` has its sign bit set, and else a."""
+    if not _is_float(a):
+        flips = builder.sext(builder.icmp_signed("<", b, b.type(None)), a.type)
+        return builder.sub(builder.xor(a, flips), flips)
+    signs = builder.and_(builder.bitcast(b, integers(a)), integers(a)(-(2**31)))
+    return builder.bitcast(builder.xor(builder.bitcast(a, integers(a)), signs), a.type)
+
+
+@_comparison
 def at_least(builder: Any, a: Any, b: Any) -> Any:
     """The mask of the lanes where a ≥ b."""
-    return _mask(builder, builder.fcmp_ordered(">=", a, b))
+    return _mask(builder, _compare(builder, ">=", a, b))
 
 
-@_primitive(types.int64, _LANES, types.int32)
+@_comparison
+def below(builder: Any, a: Any, b: Any) -> Any:
+    return _mask(builder, _compare(builder, "<", a, b))
+
+
+@_comparison
+def equal(builder: Any, a: Any, b: Any) -> Any:
+    return _mask(builder, _compare(builder, "==", a, b))
+
+
+@primitive(lambda a, bit: types.int64(_FLOATS, types.int32))
 def has_bit(builder: Any, a: Any, bit: Any) -> Any:
     """The mask of the lanes whose whole number has this bit set."""
-    shifted = builder.lshr(builder.fptosi(a, _INTEGERS), _spread(builder, bit))
-    return _mask(builder, builder.trunc(shifted, _FLAGS))
+    shifted = builder.lshr(builder.fptosi(a, integers(a)), broadcast(builder, bit, LANES))
+    return _mask(builder, builder.trunc(shifted, integers(a, 1)))
 
 
-def _define_operator(python_operator: Any, instruction: str) -> None:
-    primitive = _primitive(_LANES, _LANES, _LANES)(
-        lambda builder, a, b: getattr(builder, instruction)(a, b)
-    )
+def _define_operator(python_operator: Any, on_floats: str, on_integers: str) -> None:
+    step = binary(lambda to, a, b: getattr(to, on_floats if _is_float(a) else on_integers)(a, b))
 
     def choose(a: Any, b: Any) -> Any:
-        return (lambda a, b: primitive(a, b)) if a == b == _LANES else None
+        return (lambda a, b: step(a, b)) if isinstance(a, LanesType) and a == b else None
 
     extending.overload(python_operator, strict=False)(choose)
 
 
-_define_operator(operator.add, "fadd")
-_define_operator(operator.sub, "fsub")
-_define_operator(operator.mul, "fmul")
-_define_operator(operator.truediv, "fdiv")
+_define_operator(operator.add, "fadd", "add")
+_define_operator(operator.sub, "fsub", "sub")
+_define_operator(operator.mul, "fmul", "mul")
+_define_operator(operator.truediv, "fdiv", "sdiv")
 
 
 def _vectors(_: Any, array: Any) -> Any:
     """An array from `aligned`, indexed by vector and without bounds checks."""
+    lanes = LanesType(array.dtype)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         data = context.make_array(array)(context, builder, values[0]).data
-        return builder.bitcast(data, _FLOATS.as_pointer())
+        return builder.bitcast(data, lanes.vector.as_pointer())
 
-    return _POINTER(array), generate
+    return types.CPointer(lanes)(array), generate
 
 
 def _local_vectors(_: Any, bits: Any, count: Any) -> Any:
     """Stack room for a constant `count` times 2^len(bits) vectors. A few stay in registers."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return cgutils.alloca_once(builder, _FLOATS, size=count.literal_value << len(bits))
+        return cgutils.alloca_once(builder, _FLOATS.vector, size=count.literal_value << len(bits))
 
-    return _POINTER(bits, count), generate
+    return types.CPointer(_FLOATS)(bits, count), generate
 
 
 vectors: Any = extending.intrinsic(_vectors)

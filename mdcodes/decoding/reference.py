@@ -1,7 +1,8 @@
-"""Flooding FFT-QSPA in double precision, for reading and for testing the vector decoder."""
+"""FFT-QSPA in double precision, for reading and for testing the vector kernels."""
 
 import numpy as np
 from scipy.linalg import hadamard
+from scipy.special import softmax
 
 from mdcodes.codes.code import Code
 from mdcodes.common import Array
@@ -31,6 +32,28 @@ def reference_decode(code: Code, likelihoods: Array, iterations: int = 50) -> tu
         answers = _product_of_the_others(code, spectra) @ transform / q
         log_answers = np.log(np.maximum(answers[edge, weighted], SATURATION))
     return word, iteration
+
+
+def layered_reference(
+    code: Code, likelihoods: Array, iterations: int = 50, saturation: float = SATURATION
+) -> tuple[Array, int]:
+    """The last beliefs and the iterations spent, where each row sees what those before it left."""
+    q, transform, weighted = code.q, hadamard(code.q), code.gf.products[code.values]
+    log_belief = np.log(np.maximum(np.asarray(likelihoods, float), np.finfo(float).tiny))
+    log_answers = np.zeros((code.edges, q))
+    for iteration in range(1, iterations + 1):
+        for edges in np.split(code.graph.row_entries, code.graph.row_start[1:-1]):
+            extrinsic = log_belief[code.columns[edges]] - log_answers[edges]
+            terms = np.empty_like(extrinsic)
+            for k, edge in enumerate(edges):
+                terms[k, weighted[edge]] = softmax(extrinsic[k])
+            for k, edge in enumerate(edges):
+                answer = np.delete(terms @ transform, k, axis=0).prod(axis=0) @ transform / q
+                log_answers[edge] = np.log(np.maximum(answer[weighted[edge]], saturation))
+            log_belief[code.columns[edges]] = extrinsic + log_answers[edges]
+        if iteration == iterations or not code.syndrome(log_belief.argmax(axis=1)).any():
+            break
+    return softmax(log_belief, axis=1), iteration
 
 
 def _product_of_the_others(code: Code, spectra: Array) -> Array:

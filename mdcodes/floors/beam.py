@@ -70,14 +70,14 @@ def make_grower(code: Code, largest: int) -> Grower:
 @inlined
 def toggle(grower: Grower, products: Array, entry: int) -> int:
     """Add the entry to the syndrome, or take it out again. Return the change of b."""
-    column, change = entry >> VALUE_BITS, 0
+    column, change = entry >> VALUE_BITS, np.int64(0)
     for edge in range(grower.column_start[column], grower.column_start[column + 1]):
         before = grower.syndrome[grower.checks[edge]]
         after = before ^ products[entry & VALUE_MASK, grower.weights[edge]]
         grower.syndrome[grower.checks[edge]] = after
         change += (int(after != 0) - int(before != 0)) * np.int64(grower.costs[grower.checks[edge]])
     grower.member[column] = not grower.member[column]
-    return change
+    return int(change)
 
 
 @inlined
@@ -143,7 +143,8 @@ def grow(
                     column = grower.variables[place]
                     if grower.member[column]:
                         continue
-                    value, change = products[syndrome[check], grower.row_inverses[place]], 0
+                    value = products[syndrome[check], grower.row_inverses[place]]
+                    change = np.int64(0)
                     begin, end = grower.column_start[column], grower.column_start[column + 1]
                     for edge in range(begin, end):
                         far, share = grower.checks[edge], products[value, grower.weights[edge]]

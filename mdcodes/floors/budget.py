@@ -12,6 +12,8 @@ FEWEST_REPEATS, STRIDE, MOST_REPEATS = 16, 4, 128
 ALL_REPEATS = 70
 PRECISION = 0.15
 PLAIN_REPEATS = 3
+BULK_REPEATS, MOST_BULK_GROWTH = 60, 1.5  # the work of the bulk in the fewest repeats, and in all
+BULK_ERRORS = 1.5, 64  # the fewest that make it worth drawing, and the most that it aims at
 ERRORS_PER_SECOND = 8e9  # cell errors in the library, for each second that a failure takes
 SMALLEST_LIBRARY, LARGEST_LIBRARY = 400_000, 6_000_000
 WIDTH_PER_SECOND = 110_000  # of a repeat
@@ -35,6 +37,18 @@ class Budget:
     def most_repeats(self, fer: float) -> int:
         affordable = ALL_REPEATS * self.effort / self.repeat(fer)
         return round(min(affordable, MOST_REPEATS * math.sqrt(max(1, self.effort))))
+
+    def bulk_draws(self, fer: float, cost: float) -> int:
+        """In one repeat, of frames that have this `cost`."""
+        (fewest, most), affordable = BULK_ERRORS, BULK_REPEATS * self.full_repeat / cost
+        if fer * affordable < fewest:
+            return 0
+        return math.ceil(min(affordable, most * math.sqrt(self.effort) / fer) / FEWEST_REPEATS)
+
+    def repeats_with_bulk(self, work: float) -> int:
+        """The most, if each takes this `work` in all."""
+        bulk = MOST_BULK_GROWTH * BULK_REPEATS * self.full_repeat * math.sqrt(max(1, self.effort))
+        return round((ALL_REPEATS * self.effort + bulk) / work)
 
     @property
     def precision(self) -> float:

@@ -68,6 +68,14 @@ def descend(
         samples = _moved(walker, chains, seeds.total, target, schedule.moves)
 
 
+def count_bulk(walker: Walker, draws: int, observe: Observer) -> None:
+    """The bulk's share of the failures. No weight is much above 1 / `draws`."""
+    size = batch_size(walker)
+    for first in range(0, draws, size):
+        failures = walker.draw_bulk(min(size, draws - first))
+        observe(failures, walker.mixture.bulk / draws / failures.R)
+
+
 def batch_size(walker: Walker) -> int:
     return max(16, min(CELLS_AT_ONCE // walker.mixture.length, MOST_AT_ONCE))
 

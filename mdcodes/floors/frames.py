@@ -1,18 +1,14 @@
-"""The kernels that draw, decode and weigh frames, each given as a row of outcomes."""
+"""The kernels that draw and weigh frames, each given as a row of outcomes."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from mdcodes.channels.noise import from_cells
-from mdcodes.common import Array, Bits
+from mdcodes.common import Array
 from mdcodes.decoding.lanes import LANES, at_least, select, smaller, splat, vectors
-from mdcodes.decoding.state import IDLE, Decoder
-from mdcodes.decoding.vector import start
 from mdcodes.floors.cells import Cells
 from mdcodes.floors.tilts import Tilts, outcome
 from mdcodes.jit import compiled, inlined, kernel
-from mdcodes.simulation.kernel import Outcomes, advance
 
 NO_PATTERN = -1
 # The seventh power of a root between these stays within float32.
@@ -74,21 +70,6 @@ def _redraw_part(
     for _ in range(int(share * len(cells) + rng.random())):
         cell = int(rng.random() * len(cells))
         cells[cell] = first + outcome(cut, alias, rng.random())
-
-
-@kernel
-def decode_frames(
-    decoder: Decoder, bits: Bits, cells: Cells, frames: Array, outcomes: Outcomes
-) -> None:
-    started = done = 0
-    while done < len(frames):
-        for lane in range(LANES):
-            if decoder.frame[lane] == IDLE and started < len(frames):
-                incoming = decoder.incoming[lane]
-                from_cells(cells.shifted, frames[started], cells.sent, len(bits), incoming)
-                start(decoder, lane, started)
-                started += 1
-        done += advance(decoder, bits, outcomes)
 
 
 @kernel

@@ -1,7 +1,8 @@
 """The two mixtures of tilted laws that frames are drawn from, and their density R.
 
 The local mixture tilts the cells of one error pattern, and the global one tilts a whole frame.
-R is the sum of their two densities, each over that of the real channel.
+R is the sum of their two densities, each over that of the real channel. Where failures are almost
+common enough to count, many frames also come from the bulk, a law close to the real channel.
 """
 
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from mdcodes.floors.library import LEAST_CHANCE, sum_over
 from mdcodes.floors.tilts import POWERS, Tilts
 
 LARGEST_DENSITY = 1e120
+BULK_LEVELS = np.array([0.25, 0.75])  # its shares of the channel itself and of the first tilt
 
 
 class Side(IntEnum):
@@ -30,6 +32,7 @@ class Mixture:
     """A component is a class with a power, or a level. The `weights` of each side add up to 1.
 
     Within a component, the patterns of class c have `cumulative` chances from c to c + 1.
+    The density of the bulk enters R times `bulk`, as a last component.
     """
 
     cells: Cells
@@ -38,13 +41,15 @@ class Mixture:
     cumulative: Array  # [power, pattern]
     norms: Array  # [class, power]
     weights: Array
+    bulk: float = 0
 
     @cached_property
     def length(self) -> int:
         return int(self.cells.part_start[-1])
 
     def components(self, side: Side) -> slice:
-        return slice(self.norms.size) if side == Side.LOCAL else slice(self.norms.size, None)
+        local = self.norms.size
+        return slice(local) if side == Side.LOCAL else slice(local, len(self.weights))
 
     def draw(self, side: Side, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
         """New frames, and their origins."""
@@ -57,9 +62,22 @@ class Mixture:
             for power, cumulative in enumerate(self.cumulative):
                 own = origins[:, 1] == power
                 origins[own, 0] = np.searchsorted(cumulative[:-1], spots[own], side="right")
-        frames = np.zeros((count, self.length), np.uint32)
-        self.redraw(frames, origins, np.ones((count, 2)), rng)
-        return frames, origins
+        return self._new_frames(origins, rng), origins
+
+    def draw_bulk(self, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        levels = rng.choice(len(self._bulk_levels), count, p=self._bulk_levels)
+        origins = np.stack([np.full(count, NO_PATTERN), levels], axis=1)
+        return self._new_frames(origins, rng), origins
+
+    @cached_property
+    def _bulk_levels(self) -> Array:
+        shares = np.bincount(np.arange(2) % len(self.tilts.taus), BULK_LEVELS)
+        return np.pad(shares, (0, len(self.tilts.taus) - len(shares)))
+
+    def _new_frames(self, origins: Array, rng: np.random.Generator) -> Array:
+        frames = np.zeros((len(origins), self.length), np.uint32)
+        self.redraw(frames, origins, np.ones((len(origins), 2)), rng)
+        return frames
 
     def redraw(
         self, frames: Array, origins: Array, shares: Array, rng: np.random.Generator
@@ -74,8 +92,11 @@ class Mixture:
         weigh(self.tilts, self.library, frames, room, energies, sums)
         by_frame = sums.reshape(blocks, self.norms.size, LANES).transpose(0, 2, 1)
         local = by_frame.reshape(-1, self.norms.size)[: len(frames)] / self.norms.ravel()
-        both = np.concatenate([local.clip(max=LARGEST_DENSITY), self._levels(energies)], axis=1)
-        return np.asarray(both * self.weights)
+        levels = self._levels(energies)
+        both = np.concatenate([local.clip(max=LARGEST_DENSITY), levels], axis=1) * self.weights
+        if self.bulk:
+            return np.column_stack([both, self.bulk * (levels * self._bulk_levels).sum(axis=1)])
+        return np.asarray(both)
 
     def _levels(self, energies: Array) -> Array:
         logs = energies[:, None] * self.tilts.taus - self.tilts.log_norms

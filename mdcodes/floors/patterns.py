@@ -10,10 +10,10 @@ import numpy as np
 
 from mdcodes.codes.code import Code
 from mdcodes.common import Array
+from mdcodes.decoding.outcomes import MAX_CLASSIFIED
 from mdcodes.floors.beam import Beam, Grower, grow, index_beam, make_beam, make_grower
 from mdcodes.floors.leaves import core_grower, has_many_leaves, with_leaves
 from mdcodes.floors.orbits import VALUE_BITS, Orbits, make_orbits, orbit_keys
-from mdcodes.simulation.kernel import MAX_CLASSIFIED
 
 PatternClass = tuple[int, int]
 """The number a of wrong symbols, and the number b of checks that they leave unsatisfied."""

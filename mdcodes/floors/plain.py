@@ -19,7 +19,8 @@ MOST_NOISE = 1000
 
 def affordable_frames(experiment: Experiment, work: float, pool: Workers) -> int:
     code, first = experiment.code, _quietly(experiment, Tally(FIRST_FRAMES, FIRST_FRAMES), pool)
-    cost = plain_frame_cost(code) + iteration_cost(code) * first.total_iterations / first.frames
+    iterating = iteration_cost(code, experiment.decoder) * first.total_iterations / first.frames
+    cost = plain_frame_cost(code, experiment.decoder) + iterating
     return max(FIRST_FRAMES, int(work / cost))
 
 

@@ -5,12 +5,13 @@ No frame of these rounds enters the estimate, so however well or badly they go, 
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mdcodes.common import Array
 from mdcodes.floors.catalogue import Catalogue
+from mdcodes.floors.costs import costs_of
 from mdcodes.floors.descent import Schedule
 from mdcodes.floors.learning import Learner
 from mdcodes.floors.mixture import Side
@@ -18,6 +19,7 @@ from mdcodes.floors.patterns import PatternClass
 from mdcodes.floors.scouting import NEGLIGIBLE, Report, chains_for, scout
 from mdcodes.floors.walker import Problem
 from mdcodes.simulation.batch import Experiment
+from mdcodes.simulation.statistics import Tally
 
 ROUNDS = 4
 MINOR_SHARE, MINOR_CHANCE = 0.03, 0.12
@@ -35,6 +37,7 @@ class Plan:
     problem: Problem
     schedules: tuple[Schedule, ...]
     chances: tuple[float, ...]
+    bulk_draws: int
     most_repeats: int
     blind: bool
     listed: dict[PatternClass, Array]
@@ -44,18 +47,19 @@ class Plan:
 def make_plan(
     experiment: Experiment,
     catalogue: Catalogue,
-    fer: float,
+    plain: Tally,
     seed: np.random.SeedSequence,
     progress: Callable[[float], None],
 ) -> Plan:
-    """`fer` is a first idea of the rate, since common failures need less work than rare ones."""
+    """`plain` gives a first idea of the rate: common failures need less work than rare ones."""
+    fer = counted = plain.frame_errors / plain.frames
     code, budget, pool = experiment.code, catalogue.budget, catalogue.pool
     learner, sides = Learner(code, experiment.law, catalogue.families, budget.library), list(Side)
     reports: dict[Side, list[Report]] = {side: [] for side in Side}
     completed: set[PatternClass] = set()
     for number, own_seed in enumerate(seed.spawn(ROUNDS)):
         progress(number / ROUNDS)
-        problem = Problem(code, experiment.iterations, learner.mixture())
+        problem = Problem(code, experiment.decoder, learner.mixture())
         shared, pairs = pool.share(problem), zip(sides, own_seed.spawn(2), strict=True)
         jobs = [pool.submit(scout, shared, side, budget.repeat(fer), own) for side, own in pairs]
         new: list[tuple[Side, Report]] = [(s, j.result()) for s, j in zip(sides, jobs, strict=True)]
@@ -76,13 +80,28 @@ def make_plan(
             learner.widen(gap, family)
             completed.add(gap)
             sides, reports[Side.LOCAL] = list(Side), []
-    work, minor = budget.repeat(fer), shares < MINOR_SHARE
+    costs = costs_of(code, experiment.decoder, problem.mixture)
+    frame_cost = costs.draw + costs.decode + costs.iteration * plain.total_iterations / plain.frames
+    bulk_draws = budget.bulk_draws(max(fer, counted), frame_cost)
+    work = max(budget.repeat(fer), min(budget.full_repeat, bulk_draws * frame_cost))
+    minor = shares < MINOR_SHARE
     parts = np.ones(2) if minor.any() else np.sqrt(shares) / np.sqrt(shares).sum()
-    cells = problem.mixture.length
-    schedules = tuple(_schedule(reports[side][-1], parts[side] * work, cells) for side in Side)
-    chances = tuple(np.where(minor, MINOR_CHANCE, 1).tolist())
-    blind = not any(report.total for report in reports[Side.LOCAL])
-    return Plan(problem, schedules, chances, budget.most_repeats(fer), blind, *learner.coverage())
+    pairs_of_work = [(reports[side][-1], parts[side] * work) for side in Side]
+    cells, most_repeats = problem.mixture.length, budget.most_repeats(fer)
+    # As in the balance heuristic, each law counts by the number of its draws.
+    bulk = bulk_draws / np.mean([_schedule(*each, cells, 0).draws for each in pairs_of_work])
+    if bulk_draws:
+        problem = replace(problem, mixture=replace(problem.mixture, bulk=float(bulk)))
+        most_repeats = min(most_repeats, budget.repeats_with_bulk(work + bulk_draws * frame_cost))
+    return Plan(
+        problem,
+        tuple(_schedule(*each, cells, float(bulk)) for each in pairs_of_work),
+        tuple(np.where(minor, MINOR_CHANCE, 1).tolist()),
+        bulk_draws,
+        most_repeats,
+        not any(report.total for report in reports[Side.LOCAL]),
+        *learner.coverage(),
+    )
 
 
 def _largest_gap(
@@ -99,11 +118,12 @@ def _largest_gap(
     return gap if gap and hidden[gap] > WORTH_A_CENSUS else None
 
 
-def _schedule(report: Report, work: float, cells: int) -> Schedule:
+def _schedule(report: Report, work: float, cells: int, lowest: float) -> Schedule:
     """The more of the failures the draws reach by themselves, the more of the work they get."""
     near = sum(report.masses[:2]) / report.total if report.total else 1
     spent = len(report.cuts) > 3 and sum(report.masses[-3:]) < 2 * NEGLIGIBLE * report.total
     cuts = tuple(report.cuts[:-1] if spent else report.cuts)
+    cuts = cuts[: 1 + sum(cut > lowest for cut in cuts)]
     drawing, bands = (0.4 + 0.35 * near) * work, max(1, len(cuts) - 1)
     chains = chains_for(work - drawing, report.move_cost, bands, cells)
     moves = max(2, round((work - drawing) / report.move_cost / bands / chains))

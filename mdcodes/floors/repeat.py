@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from mdcodes.common import Array
-from mdcodes.floors.descent import descend
+from mdcodes.floors.descent import count_bulk, descend
 from mdcodes.floors.mixture import Side
 from mdcodes.floors.orbits import VALUE_BITS, make_orbits, orbit_keys
 from mdcodes.floors.planning import Plan
@@ -57,8 +57,12 @@ def run_repeat(plan: Plan, seed: np.random.SeedSequence, frames: int, version: i
         if rng.random() < chance:
             walker = Walker(plan.problem, side, rng)
             cuts, masses = descend(walker, schedule, partial(_add, drawn, chance))
-            unreached += masses[-1] / chance * (cuts[-1] > LOWEST_CUT)
+            unreached += masses[-1] / chance * (cuts[-1] > max(LOWEST_CUT, walker.mixture.bulk))
             decoded += walker.decoded
+    if plan.bulk_draws:
+        walker = Walker(plan.problem, Side.GLOBAL, rng)
+        count_bulk(walker, plan.bulk_draws, drawn.add)
+        decoded += walker.decoded
     if not drawn.total:
         return Repeat(0, 0, decoded, [], np.zeros((0, plan.problem.mixture.length), np.uint32))
     failures, orbits, witnesses = drawn.take(), make_orbits(code), []

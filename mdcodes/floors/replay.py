@@ -1,22 +1,22 @@
 """Failing frames for a user's own decoder, drawn about as often as they occur."""
 
 import io
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
 
-from mdcodes.channels.noise import from_cells
+from mdcodes.channels.feeds import tabled
 from mdcodes.codes.code import Code
-from mdcodes.common import Array, Bits
-from mdcodes.decoding.vector import decode
+from mdcodes.common import Array
+from mdcodes.decoding.decode import decode
+from mdcodes.decoding.decoder import OwnDecoder
 from mdcodes.files import FilePath, write_bytes
 from mdcodes.floors.budget import FEWEST_REPEATS
-from mdcodes.floors.cells import Cells
 from mdcodes.floors.estimates import Estimate
 from mdcodes.floors.repeat import WITNESSES, Repeat
 from mdcodes.floors.walker import Problem
-from mdcodes.jit import kernel
-from mdtheory.errors import InputError, whole
+from mdtheory.errors import InputError, InputWarning, whole
 
 MAX_FRAMES = FEWEST_REPEATS * WITNESSES
 MAX_BYTES = 2**30
@@ -52,22 +52,24 @@ class FramePool:
         """
         if not self._size:
             return None
-        code, cells = self._problem.code, self._problem.mixture.cells
+        code, decoder, cells = (
+            self._problem.code,
+            self._problem.decoder,
+            self._problem.mixture.cells,
+        )
         tables = np.ones((len(self._held), code.n, code.q), np.float32)
-        for table, (_, frame) in zip(tables, self._held, strict=True):
-            own = np.ones(code.n, np.float32) if code.q == 2 else table.reshape(-1)
-            _fill(cells, (0,) * code.gf.p, frame, own)
-            if code.q == 2:
-                table[:, 1] = own
         if not len(tables):
             return tables
-        words = decode(code, tables, iterations=self._problem.iterations).words
+        own = tables[:, :, 1].copy() if code.q == 2 else tables.reshape(len(tables), -1)
+        frames = np.array([frame for _, frame in self._held])
+        tabled(cells.shifted, cells.sent, code.gf.p, frames, as_llr=False)(0, own)
+        if code.q == 2:
+            tables[:, :, 1] = own
+        if isinstance(decoder, OwnDecoder):
+            return tables
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            words = decode(code, tables, decoder=decoder).words
         return np.asarray(tables[words.any(axis=1)])
-
-
-@kernel
-def _fill(cells: Cells, bits: Bits, frame: Array, likelihoods: Array) -> None:
-    from_cells(cells.shifted, frame, cells.sent, len(bits), likelihoods)
 
 
 def save_frames(estimates: Sequence[Estimate], path: FilePath) -> int:

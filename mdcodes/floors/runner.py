@@ -13,7 +13,8 @@ from mdcodes.channels.base import Channel
 from mdcodes.channels.philox import MAX_FRAMES
 from mdcodes.codes.code import Code
 from mdcodes.common import MAX_SEED, Progress, no_progress, real
-from mdcodes.decoding.state import check_decoder
+from mdcodes.decoding.decoder import AnyDecoder, BatchDecoder, chosen
+from mdcodes.decoding.engines import check_decoder
 from mdcodes.files import FilePath
 from mdcodes.floors.budget import FEWEST_REPEATS, STRIDE, Budget, make_budget
 from mdcodes.floors.catalogue import Catalogue
@@ -28,7 +29,7 @@ from mdcodes.floors.replay import FramePool, check_frames
 from mdcodes.floors.verdict import checked, half_width, judge
 from mdcodes.simulation.batch import Experiment
 from mdcodes.simulation.results import ResultsFile
-from mdcodes.simulation.runner import count_errors, make_experiment, make_setting
+from mdcodes.simulation.runner import count_errors, make_experiment, make_setting, open_results
 from mdcodes.simulation.statistics import Setting, Tally
 from mdcodes.simulation.workers import Workers, open_workers
 from mdtheory.errors import whole
@@ -38,7 +39,8 @@ SAVE_SECONDS = 20
 
 
 class Options(TypedDict, total=False):
-    iterations: int
+    decoder: AnyDecoder | BatchDecoder | None
+    iterations: int | None
     effort: float
     max_frames: int | None
     max_errors: int
@@ -60,7 +62,8 @@ def floor(
     code: Code,
     channel: Channel | Iterable[Channel],
     *,
-    iterations: int = 50,
+    decoder: AnyDecoder | BatchDecoder | None = None,
+    iterations: int | None = None,
     effort: float = 1,
     max_frames: int | None = None,
     max_errors: int = 100,
@@ -79,14 +82,14 @@ def floor(
     simulation that checks a point stops at `max_errors`, or at `max_frames`, which follow the
     effort unless they are given. Each estimate comes with up to `frames` failing frames. The list
     ends early at a trusted rate below `stop_below`. The CSV file `results` is resumed and appended
-    to, under the name `label`.
+    to, under the name `label`. `decoder` and `iterations` are as for `simulate`.
 
     >>> from mdcodes import BSC, array_code
     >>> estimate = floor(array_code(3, 7), BSC(1e-4), effort=0.1)
     >>> f"{estimate.fer:.0e}", estimate.trusted
     ('5e-09', True)
     """
-    check_decoder(code, iterations)
+    check_decoder(code, decoder := chosen(decoder, iterations))
     effort, seed = real("effort", effort, *EFFORTS), whole("seed", seed, 0, MAX_SEED)
     stop_below = real("stop_below", stop_below, 0, 1)
     limits = Tally(
@@ -95,12 +98,12 @@ def floor(
     )
     channels = list(channel) if isinstance(channel, Iterable) else [channel]
     frames = check_frames(code, frames, len(channels))
-    experiments = [make_experiment(code, each, iterations, seed) for each in channels]
-    settings = [make_setting(code, each, iterations, label) for each in channels]
+    experiments = [make_experiment(code, each, decoder, seed) for each in channels]
+    settings = [make_setting(code, each, decoder, label) for each in channels]
     for experiment in experiments:
         check_cells(code, experiment.law)
-    store = None if results is None else ResultsFile(results)
-    budget, estimates = make_budget(code, iterations, effort), list[Estimate]()
+    store = open_results(results, decoder)
+    budget, estimates = make_budget(code, decoder.iterations, effort), list[Estimate]()
     with open_workers(workers, scheduler) as pool:
         run = _Run(Catalogue(code, budget, seed, pool, workers, progress), limits, frames, store)
         for experiment, setting in zip(experiments, settings, strict=True):
@@ -136,8 +139,7 @@ class _Run:
         most = self.limits.frames or affordable_frames(experiment, budget.plain, pool)
         plain = count_errors(experiment, replace(self.limits, frames=most), pool, progress("check"))
         planning, repeating, drawing = np.random.SeedSequence([seed, experiment.point]).spawn(3)
-        first_idea = plain.frame_errors / plain.frames
-        plan = make_plan(experiment, catalogue, first_idea, planning, progress("planning"))
+        plan = make_plan(experiment, catalogue, plain, planning, progress("planning"))
         evidence, frames = held, FramePool(plan.problem, self.frames, drawing)
         saved_at, report = time.monotonic(), progress("repeats")
         repeats = _repeats(plan, evidence, repeating, frames.per_repeat, budget, pool)

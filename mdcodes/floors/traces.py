@@ -9,17 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdcodes.channels.noise import from_cells
-from mdcodes.common import Array, Bits
-from mdcodes.decoding.lanes import LANES
-from mdcodes.decoding.state import IDLE, Decoder, make_decoder
-from mdcodes.decoding.vector import decision, iterate, start
+from mdcodes.common import Array
+from mdcodes.decoding.outcomes import MAX_CLASSIFIED, MAX_CLASSIFIED_B
 from mdcodes.floors.beam import Grower, make_grower, toggle
-from mdcodes.floors.cells import Cells
 from mdcodes.floors.orbits import VALUE_BITS
 from mdcodes.floors.walker import Problem
 from mdcodes.jit import compiled
-from mdcodes.simulation.kernel import MAX_CLASSIFIED, MAX_CLASSIFIED_B
+
+ITERATIONS_AT_ONCE = 2**17  # of all frames together, since their errors take memory
 
 
 class Trace(NamedTuple):
@@ -31,63 +28,31 @@ class Trace(NamedTuple):
 
 
 def trace(problem: Problem, frames: Array) -> list[Trace]:
-    code, traces = problem.code, list[Trace]()
-    decoder, grower = make_decoder(code, problem.iterations), make_grower(code, 0)
-    tools = decoder, (0,) * code.gf.p, problem.mixture.cells, grower, code.gf.products
-    for first in range(0, len(frames), LANES):
-        for row, b, undetected in zip(*_follow(*tools, frames[first : first + LANES]), strict=True):
+    code, traces, kept = problem.code, list[Trace](), problem.decoder.iterations + 1
+    engine, grower, size = problem.engine(), make_grower(code, 0), ITERATIONS_AT_ONCE // kept
+    for first in range(0, len(frames), size):
+        outcomes = problem.decode(engine, frames[first : first + size], history=kept)
+        columns, errors = np.moveaxis(outcomes.history, -1, 0)
+        histories = np.where(errors, columns << VALUE_BITS | errors, 0)
+        for history, undetected in zip(histories, outcomes.converged, strict=True):
+            row, b = _closest(grower, code.gf.products, history)
             pattern = tuple(sorted(row[row > 0].tolist()))
-            traces.append(Trace(pattern, int(b) if pattern else 0, bool(undetected)))
+            traces.append(Trace(pattern, b if pattern else 0, bool(undetected)))
     return traces
 
 
 @compiled
-def _follow(
-    decoder: Decoder, bits: Bits, cells: Cells, grower: Grower, products: Array, frames: Array
-) -> tuple[Array, Array, Array]:
-    count = len(frames)
-    best, before = np.zeros((2, count, MAX_CLASSIFIED), np.int32)
-    best_b, undetected = np.full(count, MAX_CLASSIFIED_B + 1), np.zeros(count, np.bool_)
-    for lane in range(count):
-        from_cells(cells.shifted, frames[lane], cells.sent, len(bits), decoder.incoming[lane])
-        start(decoder, lane, lane)
-    while decoder.frame.max() != IDLE:
-        finished, failing = iterate(decoder, bits)
-        columns = np.flatnonzero(decoder.decisions) // len(bits)
-        for lane in range(count):
-            late = 4 * decoder.iterations[lane] >= decoder.max_iterations or finished >> lane & 1
-            if decoder.frame[lane] == IDLE or not late:
-                continue
-            now = _errors(decoder, bits, lane, columns)
-            for pattern in (now, _union(now, before[lane])):
-                b = _unsatisfied(grower, products, pattern)
-                if pattern[0] and b < best_b[lane]:
-                    best_b[lane] = b
-                    _copy(pattern, best[lane])
-            _copy(now, before[lane])
-            if finished >> lane & 1:
-                decoder.frame[lane], undetected[lane] = IDLE, not failing >> lane & 1
-    return best, best_b, undetected
-
-
-@compiled
-def _copy(source: Array, target: Array) -> None:
-    for at in range(len(source)):
-        target[at] = source[at]
-
-
-@compiled
-def _errors(decoder: Decoder, bits: Bits, lane: int, columns: Array) -> Array:
-    """The entries and then zeros, or only zeros if they are too many. A column may come twice."""
-    pattern, a = np.zeros(MAX_CLASSIFIED, np.int32), 0
-    for column in columns:
-        error = decision(decoder, bits, lane, column)
-        if error and (not a or pattern[a - 1] >> VALUE_BITS != column):
-            if a == MAX_CLASSIFIED:
-                return np.zeros_like(pattern)
-            pattern[a] = column << VALUE_BITS | error
-            a += 1
-    return pattern
+def _closest(grower: Grower, products: Array, history: Array) -> tuple[Array, int]:
+    """A pattern has its entries and then zeros."""
+    best, best_b = np.zeros_like(history[0]), MAX_CLASSIFIED_B + 1
+    before = best
+    for at in range(len(history)):
+        for pattern in (history[at], _union(history[at], before)):
+            b = _unsatisfied(grower, products, pattern)
+            if pattern[0] and b < best_b:
+                best, best_b = pattern, b
+        before = history[at]
+    return best, best_b
 
 
 @compiled

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mdcodes.channels.feeds import tabled
 from mdcodes.codes.code import Code
 from mdcodes.common import Array
-from mdcodes.decoding.state import make_decoder
+from mdcodes.decoding.decoder import AnyDecoder
+from mdcodes.decoding.engines import Engine, make_engine
+from mdcodes.decoding.outcomes import Outcomes, make_outcomes
 from mdcodes.floors.costs import costs_of
-from mdcodes.floors.frames import decode_frames
 from mdcodes.floors.mixture import Mixture, Side
 from mdcodes.floors.sample import Failures
-from mdcodes.simulation.kernel import make_outcomes
 
 # A move redraws a share of the cells between these, at random on a logarithmic scale.
 SHARES = {Side.LOCAL: (0.05, 0.8), Side.GLOBAL: (0.02, 0.3)}
@@ -22,8 +23,17 @@ PATTERN_SHARES = (0, 0.1, 0.3)
 @dataclass(frozen=True)
 class Problem:
     code: Code
-    iterations: int
+    decoder: AnyDecoder
     mixture: Mixture
+
+    def engine(self) -> Engine:
+        return make_engine(self.code, self.decoder)
+
+    def decode(self, engine: Engine, frames: Array, history: int = 0) -> Outcomes:
+        code, cells = self.code, self.mixture.cells
+        outcomes = make_outcomes(code, len(frames), history=history)
+        engine.run(tabled(cells.shifted, cells.sent, code.gf.p, frames, engine.takes_llr), outcomes)
+        return outcomes
 
 
 class Walker:
@@ -32,10 +42,9 @@ class Walker:
     def __init__(self, problem: Problem, side: Side, rng: np.random.Generator) -> None:
         self.mixture, self.side, self.rng = problem.mixture, side, rng
         self.work, self.decoded = 0.0, 0
-        self._costs = costs_of(problem.code, problem.mixture)
-        self.failure_cost = self._costs.iteration * problem.iterations + self._costs.weigh
-        self._decoder = make_decoder(problem.code, problem.iterations)
-        self._bits = (0,) * problem.code.gf.p
+        self._costs = costs_of(problem.code, problem.decoder, problem.mixture)
+        self.failure_cost = self._costs.failure + self._costs.weigh
+        self._problem, self._engine = problem, problem.engine()
 
     def draw(self, count: int, ceiling: float) -> tuple[Failures, Array]:
         """Those of `count` new frames that fail, and how many frames each one stands for.
@@ -49,6 +58,12 @@ class Walker:
         failed = self._failing(frames, self.rng.random(count) * stands_for < 1)
         frames = frames[failed]
         return Failures(frames, origins[failed], self._weigh(frames)), stands_for[failed]
+
+    def draw_bulk(self, count: int) -> Failures:
+        """Those of `count` frames from the bulk that fail."""
+        frames, origins = self.mixture.draw_bulk(count, self.rng)
+        failed = self._failing(frames, np.ones(count, bool))
+        return Failures(frames[failed], origins[failed], self._weigh(frames[failed]))
 
     def choose_origins(self, chains: Failures) -> None:
         chains.origins = self.mixture.origins(self.side, chains.frames, chains.densities, self.rng)
@@ -74,8 +89,7 @@ class Walker:
     def _failing(self, frames: Array, wanted: Array) -> Array:
         """Decode the frames that are `wanted`, and give the numbers of those that fail."""
         rows = np.flatnonzero(wanted)
-        outcomes = make_outcomes(len(rows))
-        decode_frames(self._decoder, self._bits, self.mixture.cells, frames[rows], outcomes)
+        outcomes = self._problem.decode(self._engine, frames[rows])
         self.work += len(rows) * self._costs.decode
         self.work += int(outcomes.iterations.sum()) * self._costs.iteration
         self.decoded += len(rows)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,7 @@ from mdcodes.simulation.statistics import Point
 
 PAPER_GAINS = {1e-7: 1200, 1e-9: 1800}
 DEEPER_LEVELS = (1e-12, 1e-15)
+SECOND_TRY = 4  # times the effort
 DISCLAIMER = (
     "The paper does not publish its matrices. Those here are ours, so these figures stand beside"
     " the paper's as new measurements."
@@ -201,18 +203,18 @@ class _Run:
         return points
 
     def _floor(self, label: str, counts: Iterable[int], lowest_uber: float) -> list[Estimate]:
-        """From the last point that was simulated in full."""
-        counted = self.result.curves[label]
+        """From the last point that was simulated in full. One not trusted gets a second try."""
+        counted, effort = self.result.curves[label], self.depth.floor_effort
         full = [each for each in counted if each.frame_errors >= self.depth.max_errors] or counted
-        self.result.estimates[label] = estimates = floor(
-            self.codes[label],
-            self._flash(each for each in counts if each < full[-1].setting.x),
-            effort=self.depth.floor_effort,
-            stop_below=lowest_uber / uber(1),
-            results=self.folder / _CSV,
-            label=label,
-            **self.options,
-        )
+        channels = self._flash(each for each in counts if each < full[-1].setting.x)
+        options = {"results": self.folder / _CSV, "label": label, **self.options}
+        run: Callable[..., Any] = partial(floor, self.codes[label], **options)
+        estimates: list[Estimate] = run(channels, effort=effort, stop_below=lowest_uber / uber(1))
+        if doubtful := [at for at, each in enumerate(estimates) if not each.trusted]:
+            again = run([channels[at] for at in doubtful], effort=SECOND_TRY * effort)
+            for at, each in zip(doubtful, again, strict=True):
+                estimates[at] = each
+        self.result.estimates[label] = estimates
         self.report(self.result)
         return estimates
 

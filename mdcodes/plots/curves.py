@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from mdcodes.channels.flash import uber
+from mdcodes.decoding.decoder import DEFAULT
 from mdcodes.floors.estimates import Estimate
 from mdcodes.plots.figures import COLOURS, LINES, MARKERS, literal, new_axes
 from mdcodes.simulation.results import UNRECORDED
@@ -90,6 +91,8 @@ def plot(
         handles.append(Line2D([], [], color="0.3", marker=KIND_MARKERS[kind], mfc="none", ls=""))
         labels.append(kind)
     heading = [f"model: {literal(models[0])}"] if one_model else []
+    decoders = {point.setting.decoder for curve in curves.values() for point in curve}
+    heading += [literal(name) for name in decoders - {str(DEFAULT)} if len(decoders) == 1]
     heading += [f"{CONFIDENCE:.0%} intervals"] if y in ("fer", "uber") else []
     # With a model in each, the labels would hide the curves.
     below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.13)}
@@ -129,11 +132,16 @@ def _styles(labels: list[str], models: list[str]) -> list[dict[str, Any]]:
 
 
 def _labels(samples: list[AnyPoint], models: list[str] | None) -> list[str]:
-    """Curves that share a name are told apart by their iterations, or else by their hash."""
+    """Curves that share a name are told apart by their decoders, or else by their hash."""
     settings = [point.setting for point in samples]
     names = [each.label or "code" for each in settings]
     if models:
         names = [f"{name}, {model}" for name, model in zip(names, models, strict=True)]
+    rivals = {(name, each.decoder) for name, each in zip(names, settings, strict=True)}
+    names = [
+        f"{name}, {each.decoder}" if sum(name == other for other, _ in rivals) > 1 else name
+        for name, each in zip(names, settings, strict=True)
+    ]
     decoders = Counter((name, each.iterations) for name, each in zip(names, settings, strict=True))
     return [
         literal(name)

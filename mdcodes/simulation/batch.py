@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mdcodes.channels.feeds import drawn
 from mdcodes.channels.laws import Law
 from mdcodes.channels.noise import Source, make_source
 from mdcodes.codes.code import Code
 from mdcodes.common import Array
-from mdcodes.decoding.state import make_decoder
-from mdcodes.simulation.kernel import make_outcomes, run_frames
+from mdcodes.decoding.decoder import AnyDecoder
+from mdcodes.decoding.engines import make_engine
+from mdcodes.decoding.outcomes import make_outcomes
 from mdcodes.simulation.profile import Stuck, classify
 from mdcodes.simulation.statistics import Tally
 from mdtheory.errors import InputError
@@ -26,7 +28,7 @@ class Experiment:
 
     code: Code
     law: Law
-    iterations: int
+    decoder: AnyDecoder
     seed: int
     point: int
     version: int = DECODER_VERSION
@@ -61,10 +63,10 @@ class Batch:
 def run_batch(experiment: Experiment, first: int, frames: int) -> Batch:
     if experiment.version != DECODER_VERSION:
         raise InputError("a worker has another version of the decoder: install the same mdcodes")
-    code, outcomes = experiment.code, make_outcomes(frames)
-    decoder, source = make_decoder(code, experiment.iterations), experiment.source()
+    code, outcomes = experiment.code, make_outcomes(experiment.code, frames)
+    engine, source = make_engine(code, experiment.decoder), experiment.source()
     began = time.perf_counter()
-    run_frames(decoder, (0,) * code.gf.p, source, first, outcomes)
+    engine.run(drawn(source, code.gf.p, first, engine.takes_llr), outcomes)
     failed = np.flatnonzero(outcomes.symbol_errors)
     stuck = [
         classify(

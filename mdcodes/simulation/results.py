@@ -4,8 +4,8 @@ A row holds the totals of frames 0 to frames − 1 for one key and one seed. A r
 longest row of each seed and adds the seeds. So files can be joined, a row may be lost or
 repeated, and two runs may share a file, and still no frame is counted twice.
 
-Version 2 adds the column `model`. A file of version 1 keeps its columns, so a row that is added
-to it has the model after the hash in `curve`.
+Version 2 adds the column `model`, and version 3 `decoder`. An older file keeps its columns, so a
+row that is added to it has what they lack after the hash in `curve`.
 
 The rows of `floor` have a format of their own and no counts, so they never add to a total.
 """
@@ -25,21 +25,24 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mdcodes.channels.flash import NLM
+from mdcodes.decoding.decoder import DEFAULT
 from mdcodes.files import FilePath, check_writable, named_errors, read_bytes
 from mdcodes.simulation.profile import Stuck
 from mdcodes.simulation.statistics import Point, Setting, Tally
 from mdcodes.text import as_real, as_whole, cells_of, decode, lines_of, printable
 from mdtheory.errors import InputError, warn
 
-FORMAT_1, FORMAT = "mdcodes-results-1", "mdcodes-results-2"
+FORMATS = tuple(f"mdcodes-results-{version}" for version in (1, 2, 3))
 ESTIMATE_FORMAT = "mdcodes-estimate-1"
 UNITS = ("pe_cycles", "rber", "ebn0_db", "esn0_db", "crossover")
 _SETTING = [each.name for each in fields(Setting)]
 _COUNTS = [each.name for each in fields(Tally)][:-1]
 COLUMNS = ["format", *_SETTING, "seed", *_COUNTS, "profile", "check"]
-COLUMNS_1 = [name for name in COLUMNS if name != "model"]
+COLUMNS_2 = [name for name in COLUMNS if name != "decoder"]
+COLUMNS_1 = [name for name in COLUMNS_2 if name != "model"]
 UNRECORDED = "Flash model not recorded"
 _AS_BEFORE = "unchanged"
+_DECODED_BY = " decoded by "
 
 
 class EstimateRow(NamedTuple):
@@ -80,7 +83,7 @@ class ResultsFile:
         for number, line in lines:
             if not self._take_header(line) and self._header:
                 self._take_row(number, line)
-        headers = ",".join(COLUMNS), ",".join(COLUMNS_1)
+        headers = [",".join(each) for each in (COLUMNS, COLUMNS_2, COLUMNS_1)]
         torn = all(any(header.startswith(line) for header in headers) for _, line in lines)
         if not self._header and not torn:
             raise InputError("is not a results file of mdcodes: it has no header row of one")
@@ -96,7 +99,7 @@ class ResultsFile:
     def _take_row(self, number: int, line: str) -> None:
         row = dict(zip(self._header, cells_of(line, self._delimiter), strict=False))
         version = row.get("format", "")
-        known = version in (FORMAT_1, FORMAT, ESTIMATE_FORMAT)
+        known = version in (*FORMATS, ESTIMATE_FORMAT)
         if not known and re.fullmatch(r"mdcodes-(results|estimate)-\d+", version):
             raise InputError(f"line {number}: {version} is from a later release: upgrade mdcodes")
         if len(row.get("check", "")) < len(_check("", 0, Tally(), "")):
@@ -127,7 +130,7 @@ class ResultsFile:
         stuck = (f"{'/'.join(map(str, kind))}={n}" for kind, n in sorted(tally.profile.items()))
         profile = " ".join(stuck) if with_profile else _AS_BEFORE
         counts = [getattr(tally, name) for name in _COUNTS]
-        version = FORMAT_1 if self._header and "model" not in self._header else FORMAT
+        version = FORMATS[len({"model", "decoder"}.intersection(self._header or COLUMNS))]
         self._append_row(
             version, setting, seed, [*counts, profile, _check(setting.key, seed, tally, profile)]
         )
@@ -141,10 +144,12 @@ class ResultsFile:
 
     def _append_row(self, version: str, setting: Setting, seed: int, rest: list[str]) -> None:
         label, model = _as_text(setting.label), _as_text(setting.model)
-        values = [version, *astuple(replace(setting, label=label, model=model)), f"s{seed}", *rest]
-        row = dict(zip(COLUMNS, values, strict=True))
+        texts = replace(setting, label=label, model=model, decoder=_as_text(setting.decoder))
+        row = dict(zip(COLUMNS, [version, *astuple(texts), f"s{seed}", *rest], strict=True))
         if self._header and "model" not in self._header:
             row["curve"] = f"{setting.curve} {model}"
+        if self._header and "decoder" not in self._header and setting.decoder != str(DEFAULT):
+            row["curve"] += _DECODED_BY + texts.decoder
         text = io.StringIO()
         writer = csv.writer(text, delimiter=self._delimiter, lineterminator="\n")
         if not self._header:
@@ -190,10 +195,12 @@ def _setting(row: dict[str, str]) -> Setting:
     n, q, iterations = (as_whole(row[name]) for name in ("n", "q", "iterations"))
     grouped = unit == "pe_cycles" and re.fullmatch(r"[1-9]\d{0,2}[ ,.']\d{3}", row["x"])
     x = (as_whole if grouped else as_real)(row["x"])
-    curve, _, model = row["curve"].partition(" ")
-    texts = row["label"], row.get("model") or model or _model_of_version_1(unit, x, rber)
-    label, model = (unicodedata.normalize("NFC", text.removeprefix("'")) for text in texts)
-    return Setting(row["key"], curve, label, unit, x, rber, n, q, iterations, model)
+    curve, _, decoder = row["curve"].partition(_DECODED_BY)
+    curve, _, model = curve.partition(" ")
+    model = row.get("model") or model or _model_of_version_1(unit, x, rber)
+    texts = row["label"], model, row.get("decoder") or decoder or str(DEFAULT)
+    label, *names = (unicodedata.normalize("NFC", text.removeprefix("'")) for text in texts)
+    return Setting(row["key"], curve, label, unit, x, rber, n, q, iterations, *names)
 
 
 def _model_of_version_1(unit: str, x: float, rber: float | None) -> str:

@@ -12,13 +12,14 @@ from mdcodes.channels.base import Channel
 from mdcodes.channels.philox import MAX_FRAMES, POINT_BITS
 from mdcodes.codes.code import Code
 from mdcodes.common import MAX_SEED, Progress, no_progress
-from mdcodes.decoding.state import check_decoder
+from mdcodes.decoding.decoder import AnyDecoder, BatchDecoder, OwnDecoder, chosen
+from mdcodes.decoding.engines import check_decoder
 from mdcodes.files import FilePath
 from mdcodes.simulation.batch import DECODER_VERSION, Batch, Experiment, run_batch
 from mdcodes.simulation.results import ResultsFile
 from mdcodes.simulation.statistics import Point, Setting, Tally, code_tag
 from mdcodes.simulation.workers import Workers, open_workers
-from mdtheory.errors import whole
+from mdtheory.errors import InputError, whole
 
 BATCH_SECONDS = 0.4
 SAVE_SECONDS = 1.8
@@ -29,27 +30,38 @@ def _hash(*parts: Any) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
-def make_experiment(code: Code, channel: Channel, iterations: int, seed: int) -> Experiment:
+def make_experiment(code: Code, channel: Channel, decoder: AnyDecoder, seed: int) -> Experiment:
     """Codes share the random stream of a channel setting, so that they meet like noise."""
     point = int(_hash(channel.settings())[: POINT_BITS // 4], 16)
-    return Experiment(code, channel.law(code), iterations, seed, point)
+    return Experiment(code, channel.law(code), decoder, seed, point)
 
 
-def make_setting(code: Code, channel: Channel, iterations: int, label: str) -> Setting:
+def make_setting(code: Code, channel: Channel, decoder: AnyDecoder, label: str) -> Setting:
     unit, x = channel.position()
-    decoder = code.digest, int(iterations), DECODER_VERSION
+    # The default decoder adds nothing, and so has the keys that it always had.
+    parts = code.digest, decoder.iterations, DECODER_VERSION, *filter(None, [decoder.settings()])
     # The letters keep a spreadsheet from reading a hash as a number.
-    key = "k" + _hash(decoder, channel.settings())[:20]
+    key = "k" + _hash(parts, channel.settings())[:20]
     # Nothing but the label says that tables of transitions are of one device.
     along = label if unit == "rber" else None
-    curve = code_tag(code) + _hash(decoder, channel.settings() | {unit: along})[:8]
+    curve = code_tag(code) + _hash(parts, channel.settings() | {unit: along})[:8]
     rber = getattr(channel, "rber", None)
     model = getattr(channel, "model_name", type(channel).__name__)
-    return Setting(key, curve, label, unit, x, rber, code.n, code.q, iterations, model)
+    sizes = code.n, code.q, decoder.iterations
+    return Setting(key, curve, label, unit, x, rber, *sizes, model, str(decoder))
+
+
+def open_results(results: FilePath | None, decoder: AnyDecoder) -> ResultsFile | None:
+    if results is not None and isinstance(decoder, OwnDecoder) and not decoder.name:
+        raise InputError(
+            "a results file needs your decoder's name: give OwnDecoder(function, name)"
+        )
+    return None if results is None else ResultsFile(results)
 
 
 class Options(TypedDict, total=False):
-    iterations: int
+    decoder: AnyDecoder | BatchDecoder | None
+    iterations: int | None
     max_frames: int
     max_errors: int
     seed: int
@@ -68,7 +80,8 @@ def simulate(
     code: Code,
     channel: Channel | Iterable[Channel],
     *,
-    iterations: int = 50,
+    decoder: AnyDecoder | BatchDecoder | None = None,
+    iterations: int | None = None,
     max_frames: int = 1_000_000,
     max_errors: int = 100,
     seed: int = 0,
@@ -80,6 +93,9 @@ def simulate(
 ) -> Point | list[Point]:
     """Measure the error rates on one channel, or on each of several.
 
+    The `decoder` is by default flooding sum-product with 50 iterations, and may be a function of
+    your own. `iterations` replaces the decoder's.
+
     A point ends with frame `max_frames`, or with the frame of error `max_errors`. The CSV file
     `results` is resumed and appended to, under the name `label`; what it holds, from any seed,
     counts towards both limits.
@@ -88,19 +104,19 @@ def simulate(
     >>> simulate(array_code(3, 7), AWGN(ebn0_db=3), max_errors=10).frame_errors
     10
     """
-    check_decoder(code, iterations)
+    check_decoder(code, decoder := chosen(decoder, iterations))
     limits = Tally(
         whole("max_frames", max_frames, 1, MAX_FRAMES), whole("max_errors", max_errors, 1, 2**63)
     )
     seed = whole("seed", seed, 0, MAX_SEED)
     channels = list(channel) if isinstance(channel, Iterable) else [channel]
-    experiments = [make_experiment(code, each, iterations, seed) for each in channels]
-    store = None if results is None else ResultsFile(results)
+    experiments = [make_experiment(code, each, decoder, seed) for each in channels]
+    store = open_results(results, decoder)
     with open_workers(workers, scheduler) as pool:
         points = [
             _run_point(
                 experiment,
-                make_setting(code, each, iterations, label),
+                make_setting(code, each, decoder, label),
                 limits,
                 pool,
                 store,

@@ -8,6 +8,7 @@ from scipy.special import betaincinv
 
 from mdcodes.channels.flash import uber
 from mdcodes.codes.code import Code
+from mdcodes.decoding.decoder import DEFAULT
 from mdcodes.simulation.profile import Stuck
 from mdtheory.notebook import html_table
 
@@ -56,6 +57,7 @@ class Setting:
     q: int
     iterations: int
     model: str = ""
+    decoder: str = str(DEFAULT)
 
     def is_of(self, code: Code) -> bool:
         return self.curve.startswith(code_tag(code))

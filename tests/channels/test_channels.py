@@ -123,7 +123,9 @@ def test_normal_variates_and_the_exponential():
 def test_likelihoods_are_calibrated(q, channel):
     """The symbol sent is entry 0, so the top entry must be 0 as often as its posterior says."""
     code = mc.array_code(1, 211, q=q)
-    table = draw_frame(make_experiment(code, channel, 1, 0).source(), (0,) * code.gf.p, 5, code.n)
+    table = draw_frame(
+        make_experiment(code, channel, mc.Decoder(), 0).source(), (0,) * code.gf.p, 5, code.n
+    )
     posterior = table / table.sum(axis=1, keepdims=True)
     top = np.isclose(posterior, posterior.max(axis=1, keepdims=True))
     right, claimed = top[:, 0] / top.sum(axis=1), posterior.max(axis=1).round(4)

@@ -47,7 +47,7 @@ def test_the_exact_law_rounds_no_transition_away():
 
 
 def test_the_words_left_over_draw_again_in_each_part():
-    tables = np.array([[1 - 1e-10, 1e-10], [0, 1]]), PARNELL.transitions[:2]
+    tables = np.array([[1 - 1e-10, 1e-10, 0, 0], [0, 1, 0, 0]]), PARNELL.transitions[:2]
     laws = [discrete_law(table, exact=True) for table in tables]
     source = make_source(side_by_side(laws), 1, 2, 8000, np.arange(8000), 1)
     source.words[:] = 2**32 - 1
@@ -92,7 +92,7 @@ def test_each_copy_has_the_raw_error_rate_of_its_own_channel(q, channel, offsets
     """A copy sends an odd number of symbols, so cells straddle the copies unless q = 4."""
     od = replace(mc.from_matrix(np.ones((1, 4003), int), q), punctured=[0, 1])
     code, uneven = mc.couple(od, 3), mc.CopyOffsets(channel, offsets)
-    source = make_experiment(code, uneven, 1, 0).source()
+    source = make_experiment(code, uneven, mc.Decoder(), 0).source()
     tables = np.array([draw_frame(source, (0,) * code.gf.p, k, code.n) for k in range(8)])
     flips = np.bitwise_count(tables.argmax(axis=2)).reshape(8, 3, -1)[:, :, 2:]
     for copy, own in zip(uneven.copies, flips.swapaxes(0, 1), strict=True):

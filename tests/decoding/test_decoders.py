@@ -6,16 +6,10 @@ import pytest
 import mdcodes as mc
 from mdcodes.channels.noise import draw_frame
 from mdcodes.codes.circulants import with_random_weights
-from mdcodes.decoding.reference import reference_decode
+from mdcodes.decoding.reference import layered_reference, reference_decode
 from mdcodes.simulation.batch import run_batch
 from mdcodes.simulation.runner import make_experiment
-from tests.helpers import random_matrix, same_rate, tanner_code
-
-
-def noisy(code, words, sigma, rng):
-    bits = np.arange(code.q)[:, None] >> np.arange(code.gf.p) & 1
-    received = 1 - 2 * bits[words] + rng.normal(0, sigma, (*words.shape, code.gf.p))
-    return np.exp(received @ (1 - 2 * bits).T / sigma**2)
+from tests.helpers import noisy, random_codewords, same_rate, tanner_code, uneven_code
 
 
 @pytest.mark.parametrize("q", [2, 4, 8])
@@ -36,11 +30,8 @@ def test_the_reference_gives_the_exact_marginals_on_a_tree(q):
 @pytest.mark.parametrize(("q", "sigma"), [(2, 0.7), (4, 0.7), (8, 0.7), (256, 0.65)])
 def test_the_vector_decoder_follows_the_reference_at_any_degree(q, sigma):
     rng = np.random.default_rng(q)
-    H = random_matrix(rng, 24, 48, (0, 1, 2, 2, 3, 3, 3, 3, 4, 7, 12), q)
-    H[0], H[1] = 0, np.arange(48) == 5
-    code = mc.from_matrix(H, q)
-    encoder = mc.Encoder(code)
-    likelihoods = noisy(code, encoder.encode(rng.integers(0, q, (50, encoder.k))), sigma, rng)
+    code = uneven_code(rng, q)
+    likelihoods = noisy(code, random_codewords(code, 50, rng), sigma, rng)
     result = mc.decode(code, likelihoods, iterations=6)
     plain = [reference_decode(code, frame, 6) for frame in likelihoods]
     agree = [
@@ -54,9 +45,73 @@ def test_the_vector_decoder_follows_the_reference_at_any_degree(q, sigma):
     assert (alone.words == result.words[37]).all()
 
 
+@pytest.mark.parametrize("q", [2, 4, 8])
+def test_the_layered_decoder_follows_its_reference(q):
+    rng = np.random.default_rng(q)
+    code = uneven_code(rng, q)
+    likelihoods = noisy(code, random_codewords(code, 30, rng), 0.85, rng)
+    decoder = mc.Decoder(schedule="layered", iterations=4, clip=8)
+    result = mc.decode(code, likelihoods, decoder=decoder)
+    beliefs, spent = zip(
+        *(layered_reference(code, f, 4, np.exp(-8)) for f in likelihoods), strict=True
+    )
+    assert result.iterations.tolist() == list(spent)
+    assert len(set(spent)) > 2
+    assert result.probabilities == pytest.approx(np.array(beliefs), abs=2e-3)
+    assert (result.words == result.probabilities.argmax(axis=2)).all()
+
+
+@pytest.mark.parametrize("schedule", ["flooding", "layered"])
+@pytest.mark.parametrize("q", [2, 4])
+def test_soft_values_are_the_exact_marginals_on_a_tree(q, schedule):
+    code = with_random_weights(mc.from_matrix([[1, 1, 1, 0, 0], [0, 0, 1, 1, 1]]), q, 1)
+    words = np.array([w for w in product(range(q), repeat=5) if not code.syndrome(w).any()])
+    tables = np.random.default_rng(q).random((60, 5, q))
+    result = mc.decode(code, tables, decoder=mc.Decoder(schedule=schedule, iterations=4))
+    late = result.iterations >= 2
+    assert late.sum() >= 3
+    for table, soft in zip(tables[late], result.probabilities[late], strict=True):
+        joint = table[np.arange(5), words].prod(axis=1)
+        exact = [np.bincount(column, joint) / joint.sum() for column in words.T]
+        assert soft == pytest.approx(np.array(exact), abs=1e-5)
+
+
+BINARY = [mc.Decoder(), mc.Decoder(clip=100), mc.Decoder("min-sum", "layered", bits=4)]
+
+
+@pytest.mark.parametrize("decoder", BINARY, ids=str)
+def test_ties_alone_are_no_convergence(decoder):
+    code = mc.array_code(3, 7, 6)  # the all-ones word, which ties decide on, is a codeword
+    result = mc.decode(code, llr=np.zeros(code.n), decoder=decoder)
+    assert (result.converged, result.iterations, result.llr.any()) == (False, 50, False)
+    one_erasure = mc.decode(code, llr=-3.0 * (np.arange(code.n) > 0), decoder=decoder)
+    assert (one_erasure.converged, one_erasure.iterations) == (True, 1)
+    assert (one_erasure.llr < 0).all()
+
+
+@pytest.mark.parametrize("schedule", ["flooding", "layered"])
+def test_ties_alone_are_no_convergence_over_a_larger_field(schedule):
+    code = mc.from_matrix([[1, 1, 0], [0, 2, 2]], q=4)
+    result = mc.decode(code, np.ones((3, 4)), decoder=mc.Decoder(schedule=schedule))
+    assert (code.syndrome(result.words).any(), result.converged) == (False, False)
+
+
+def test_a_flip_among_sure_reads_is_corrected_or_explained():
+    code = tanner_code()
+    llr = np.where(np.arange(code.n) == 7, -127.0, 127.0)
+    with pytest.warns(mc.InputWarning, match=r"column 7 cannot be corrected.* 52 or more.*clip"):
+        assert not mc.decode(code, llr=llr).converged
+    for decoder in (mc.Decoder(clip=1000), mc.Decoder("min-sum"), mc.Decoder("min-sum", bits=8)):
+        result = mc.decode(code, llr=llr, decoder=decoder)
+        assert (result.converged, result.words.any()) == (True, False)
+    quaternary = with_random_weights(code, 4, 0)
+    with pytest.warns(mc.InputWarning, match="column 7 cannot be corrected"):
+        mc.decode(quaternary, np.eye(4)[2 * (llr < 0)])
+
+
 def test_the_simulator_agrees_with_the_reference_on_its_own_noise():
     code = with_random_weights(tanner_code(), 4, 0)
-    experiment = make_experiment(code, mc.AWGN(ebn0_db=1.6), 20, seed=1)
+    experiment = make_experiment(code, mc.AWGN(ebn0_db=1.6), mc.Decoder(iterations=20), seed=1)
     batch, source = run_batch(experiment, 1000, 200), experiment.source()
     plain = [
         reference_decode(code, draw_frame(source, (0, 0), 1000 + f, code.n), 20) for f in range(200)
@@ -102,6 +157,8 @@ def test_erasures_and_certainties():
         ({"llr": ["a"] * 3}, "real numbers"),
         ({}, "either"),
         ({"llr": [0] * 3, "iterations": -1}, "iterations"),
+        ({"llr": [0] * 3, "decoder": "min-sum"}, "a Decoder or a function"),
+        ({"llr": [0] * 3, "decoder": np.signbit}, "decode takes a Decoder"),
     ],
 )
 def test_bad_input_is_refused(arguments, cause):

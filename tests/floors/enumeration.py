@@ -10,7 +10,7 @@ import mdcodes as mc
 BATCH = 20_000
 
 
-def enumerated_fer(code, p, heaviest):
+def enumerated_fer(code, p, heaviest, decoder=None):
     """Bounds: the chance of the failing patterns, and that plus the chance of all heavier ones."""
     width, fer = code.gf.p, 0
     bits, values = code.n * width, np.arange(code.q)
@@ -22,6 +22,6 @@ def enumerated_fer(code, p, heaviest):
             rows = np.arange(len(flips)) // weight
             received = np.zeros((rows[-1] + 1, code.n), np.uint8)
             np.add.at(received, (rows, flips // width), 1 << flips % width)
-            words = mc.decode(code, likelihoods.astype(np.float32)[received]).words
+            words = mc.decode(code, likelihoods.astype(np.float32)[received], decoder=decoder).words
             fer += words.any(axis=1).sum() * p**weight * (1 - p) ** (bits - weight)
     return fer, fer + binom.sf(heaviest, bits, p)

@@ -17,8 +17,8 @@ SAMPLE = Path(__file__).parents[1] / "samples" / "estimate-1.csv"
 
 
 @cache
-def exact_fer(p):
-    low, high = enumerated_fer(CODE, p, heaviest=5)
+def exact_fer(p, decoder=None):
+    low, high = enumerated_fer(CODE, p, heaviest=5, decoder=decoder)
     assert high < 1.01 * low
     return low
 
@@ -29,6 +29,15 @@ def test_intervals_hold_the_rate_that_enumeration_gives():
     pairs = [(each, exact_fer(each.setting.x)) for each in estimates]
     assert all(each.trusted and 0.75 < each.fer / truth < 1.33 for each, truth in pairs)
     assert sum(each.fer_low <= truth <= each.fer_high for each, truth in pairs) >= 10
+
+
+def test_they_hold_it_for_layered_integer_min_sum_too():
+    decoder = mc.Decoder("min-sum", "layered", scale=0.75, bits=4)
+    channels = [mc.BSC(p) for p in (3e-3, 1e-5)]
+    runs = (mc.floor(CODE, channels, decoder=decoder, seed=seed, **QUICK) for seed in range(3))
+    pairs = [(each, exact_fer(each.setting.x, decoder)) for run in runs for each in run]
+    assert all(each.trusted and 0.75 < each.fer / truth < 1.33 for each, truth in pairs)
+    assert sum(each.fer_low <= truth <= each.fer_high for each, truth in pairs) >= 5
 
 
 def test_the_tanner_code_has_its_enumerated_floor_on_8_2_sets():

@@ -7,6 +7,7 @@ import pytest
 
 import mdcodes as mc
 from mdcodes.common import no_progress
+from mdcodes.decoding.outcomes import MAX_CLASSIFIED
 from mdcodes.floors.budget import make_budget
 from mdcodes.floors.catalogue import Catalogue
 from mdcodes.floors.evidence import Evidence
@@ -14,7 +15,6 @@ from mdcodes.floors.orbits import VALUE_BITS, VALUE_MASK, images, make_orbits
 from mdcodes.floors.patterns import join_searches, search
 from mdcodes.floors.repeat import Repeat, Witness
 from mdcodes.floors.verdict import judge
-from mdcodes.simulation.kernel import MAX_CLASSIFIED
 from mdcodes.simulation.profile import Stuck
 from mdcodes.simulation.runner import make_setting
 from mdcodes.simulation.statistics import Tally
@@ -49,7 +49,7 @@ def test_the_search_finds_the_lightest_codewords_behind_many_leaves(q):
 
 def test_the_census_completes_a_class_that_the_search_has_only_in_part():
     code = tanner_code()
-    flat = mc.from_matrix(code.to_numpy())
+    flat = mc.Code(code.m, code.n, code.rows, code.columns, code.values)
     with open_workers(1, None) as pool:
         budget = replace(make_budget(flat, 50, 1), width=300)
         catalogue = Catalogue(flat, budget, 0, pool, 1, no_progress)
@@ -62,7 +62,7 @@ def verdict(totals, covered=1.0, unreached=0, errors=0, blind=False):
     evidence, witness = Evidence(), Witness(Stuck(8, 2), (1,), 1, listed=True, undetected=False)
     for total in totals:
         evidence.add(Repeat(total, unreached * total, 1, [witness], np.zeros(0)), {(8, 2): covered})
-    setting = make_setting(mc.array_code(3, 5), mc.BSC(0.01), 50, "")
+    setting = make_setting(mc.array_code(3, 5), mc.BSC(0.01), mc.Decoder(), "")
     return judge(setting, 0, 1, evidence, Tally(10_000, errors), blind)
 
 

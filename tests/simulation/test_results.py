@@ -37,6 +37,25 @@ def test_a_resumed_run_ends_as_an_unbroken_one(path):
     assert path.read_bytes() == before
 
 
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_each_decoder_has_totals_of_its_own_in_a_file_of_any_version(path, version):
+    path.write_bytes(SAMPLE.with_name(f"results-{version}.csv").read_bytes())
+    before, layered = mc.read_results(path), mc.Decoder("min-sum", "layered", bits=5)
+    own = mc.OwnDecoder(lambda llr: llr < 0, "=hard, decisions")
+    points = [run(300, path, decoder=each) for each in (layered, own)]
+    assert mc.read_results(path) == before + points
+    assert len({len(row) for row in csv.reader(path.open())}) == 1
+    spelt_out = mc.Decoder("min-sum", "layered", bits=5, clip=15, scale=1.0)
+    assert run(10, path, decoder=spelt_out) == points[0]
+    assert run(10, path, decoder=layered, iterations=49).frames == 10
+
+
+def test_format_version_3_opens_and_its_frames_still_repeat():
+    (stored,) = mc.read_results(SAMPLE.with_name("results-3.csv"))
+    decoder = mc.Decoder("min-sum", "layered", scale=0.75, bits=6)
+    assert stored == run(2000, label="array", decoder=decoder)
+
+
 def test_a_file_torn_at_any_byte_resumes(path):
     run(600, path)
     whole, expected = path.read_bytes(), run(700)
@@ -92,7 +111,7 @@ def test_an_edited_row_is_left_out_and_other_files_are_not_touched(path):
     path.write_text(path.read_text().replace(",500,", ",900,"))
     with pytest.warns(InputWarning, match="fails its check"):
         assert mc.read_results(path)[0].frames < 500
-    path.write_text(path.read_text().replace("results-2", "results-3"))
+    path.write_text(path.read_text().replace("results-3", "results-4"))
     with pytest.raises(mc.InputError, match="later release"):
         mc.read_results(path)
     path.write_text("my,own\n1,2\n")

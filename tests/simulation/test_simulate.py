@@ -57,7 +57,7 @@ def test_one_seed_gives_one_result_and_a_point_ends_on_its_last_error():
         for seed, workers in ((7, 1), (7, 5), (8, 1))
     )
     assert one == many != other
-    failed = run_batch(make_experiment(code, channel, 50, 7), 0, 2 * one.frames).failed
+    failed = run_batch(make_experiment(code, channel, mc.Decoder(), 7), 0, 2 * one.frames).failed
     assert one.frames == failed[59] + 1
     assert mc.simulate(code, [mc.AWGN(1), channel], max_errors=60, seed=7)[1] == one
     assert sum(frames for _, frames in one.profile) == 60

@@ -1,0 +1,136 @@
+"""The loop that keeps the lanes full, and stops each frame on its syndrome, for every kernel."""
+
+import math
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from mdcodes.codes.code import Code
+from mdcodes.common import Array, Bits
+from mdcodes.decoding import priors, rows
+from mdcodes.decoding.binary import binary_pass
+from mdcodes.decoding.decoder import USUAL_CLIP, Decoder
+from mdcodes.decoding.flight import IDLE, Flight, find_syndrome, list_non_zero, make_flight
+from mdcodes.decoding.flooding import Flooding, make_flooding, turn_products
+from mdcodes.decoding.lanes import LANES, lane_count
+from mdcodes.decoding.layered import Layered, layered_pass, make_layered
+from mdcodes.decoding.outcomes import Outcomes, note_errors, note_late
+from mdcodes.decoding.qary import qary_pass
+from mdcodes.decoding.rows import Rows
+from mdcodes.jit import by_class, inlined, kernel
+
+FILL_BYTES = 2**21
+
+State: TypeAlias = Flooding | Layered | Rows
+
+Fill: TypeAlias = Callable[[int, Array], None]
+"""Writes the frames from this number on into the rows. What it leaves alone favours no value."""
+
+
+def takes_llr(code: Code, decoder: Decoder) -> bool:
+    return code.q == 2 and not decoder.sends_priors_first
+
+
+class VectorEngine:
+    """A row holds a frame's LLRs if the engine `takes_llr`, and else its likelihoods."""
+
+    def __init__(self, code: Code, decoder: Decoder, soft: bool = False) -> None:
+        self.takes_llr, self._bits = takes_llr(code, decoder), (0,) * code.gf.p
+        self._state: State
+        if self.takes_llr:
+            self._state = rows.make_rows(code, decoder, soft)
+            self._width, lanes = code.n, lane_count(self._state.reads.dtype)
+        else:
+            least = np.float32(math.exp(-min(decoder.saturation, USUAL_CLIP)))
+            make = make_flooding if decoder.schedule == "flooding" else make_layered
+            self._state, self._width = make(code, least, soft), priors.padded_width(code)
+            lanes = LANES
+        first = -isinstance(self._state, Flooding)
+        self._flight = make_flight(code, lanes, decoder.iterations, first)
+
+    def run(self, fill: Fill, outcomes: Outcomes) -> None:
+        """Decode as many frames as `outcomes` has rows, every one to its end."""
+        count = len(outcomes.iterations)
+        size = max(1, min(count, FILL_BYTES // (4 * self._width)))
+        room = np.full((size, self._width), not self.takes_llr, np.float32)
+        for first in range(0, count, size):
+            fill(first, frames := room[: count - first])
+            _run(self._state, self._flight, self._bits, frames, first, outcomes)
+
+
+@inlined
+def _load_priors(state: Flooding | Layered, lanes: int, frames: Array, row: int) -> None:
+    priors.load_priors(state.priors, lanes, frames, row)
+
+
+@inlined
+def _flooding_pass(state: Flooding, flight: Flight, bits: Bits, fresh: int) -> None:
+    turn_products(state, fresh)
+    if len(bits) == 1:
+        binary_pass(state, flight)
+    else:
+        qary_pass(state, flight, bits)
+
+
+@inlined
+def _copy_beliefs(state: Flooding | Layered, lane: int, soft: Array, undecided: Array) -> None:
+    priors.copy_beliefs(state.beliefs, lane, soft, undecided)
+
+
+_load = by_class({Flooding: _load_priors, Layered: _load_priors, Rows: rows.load_reads})
+_pass = by_class({Flooding: _flooding_pass, Layered: layered_pass, Rows: rows.rows_pass})
+_soft = by_class({Flooding: _copy_beliefs, Layered: _copy_beliefs, Rows: rows.copy_beliefs})
+
+
+@kernel
+def _run(
+    state: State, flight: Flight, bits: Bits, frames: Array, first: int, outcomes: Outcomes
+) -> None:
+    """Return when a lane waits for more `frames`, or when the last frame of all has ended."""
+    started, more = 0, first + len(frames) < len(outcomes.iterations)
+    while True:
+        new, fresh, busy, row = 0, 0, 0, started
+        for lane in range(len(flight.frame)):
+            if flight.frame[lane] == IDLE and started < len(frames):
+                flight.frame[lane], flight.iterations[lane] = (
+                    first + started,
+                    flight.first_iteration,
+                )
+                new, started = new | 1 << lane, started + 1
+            if flight.frame[lane] != IDLE:
+                fresh |= (flight.iterations[lane] == flight.first_iteration) << lane
+                busy += 1
+        if new:
+            _load(state, new, frames, row)
+        if not busy or (more and busy < len(flight.frame)):
+            return
+        _pass(state, flight, bits, fresh)
+        _settle(state, flight, bits, outcomes)
+
+
+@inlined
+def _settle(state: State, flight: Flight, bits: Bits, outcomes: Outcomes) -> None:
+    """Count the iteration, and free the lanes whose frames have ended."""
+    non_zero, wrong = flight.non_zero[: list_non_zero(flight, bits)], 0
+    failing = find_syndrome(flight, bits, non_zero)
+    for column in non_zero:
+        for bit in range(len(bits)):
+            wrong |= flight.decisions[column, bit]
+    for lane in range(len(flight.frame)):
+        frame, spent = flight.frame[lane], flight.iterations[lane] + 1
+        if frame == IDLE:
+            continue
+        flight.iterations[lane] = spent
+        converged, last = not failing >> lane & 1, spent >= flight.max_iterations
+        if len(outcomes.soft) and (converged or last):
+            _soft(state, lane, outcomes.soft[frame], outcomes.undecided[frame])
+            for tie in outcomes.undecided[frame]:
+                converged &= not tie
+        if wrong >> lane & 1 and (converged or 4 * spent >= flight.max_iterations):
+            note_late(flight, bits, lane, non_zero, outcomes)
+        if converged or last:
+            outcomes.iterations[frame], outcomes.converged[frame] = spent, converged
+            if wrong >> lane & 1:
+                note_errors(flight, bits, lane, non_zero, outcomes)
+            flight.frame[lane] = IDLE

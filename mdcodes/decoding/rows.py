@@ -1,0 +1,207 @@
+"""Binary decoding on log-likelihood ratios, row by row, under either schedule and any check rule.
+
+A read is held in ones' complement: if it leans to 1, it lies one `unit` below its value. So a read
+of size 0 keeps its sign, which settles a belief of 0. That keeps the decoder symmetric.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mdcodes.bits import lowest_bit
+from mdcodes.codes.code import Code
+from mdcodes.common import Array, Bits
+from mdcodes.decoding import min_sum, sum_product
+from mdcodes.decoding.decoder import LARGEST_LLR, Decoder
+from mdcodes.decoding.flight import Flight
+from mdcodes.decoding.lanes import (
+    Lanes,
+    aligned,
+    below,
+    bounded_sum,
+    larger,
+    magnitude,
+    select,
+    sign_product,
+    smaller,
+    spread,
+    times_sign,
+    vectors,
+)
+from mdcodes.decoding.min_sum import FloatMinSum, IntegerMinSum
+from mdcodes.decoding.sum_product import SumProduct
+from mdcodes.jit import by_class, inlined, kernel
+
+FLOAT_UNIT = 2.0**-100
+COLUMNS_AT_ONCE = 256  # are loaded into every new lane, so that they stay in the first cache
+
+Rule = FloatMinSum | IntegerMinSum | SumProduct
+
+
+class Rows(NamedTuple):
+    rule: Rule
+    layered: bool
+    saturates: bool
+    limit: float  # no size is larger; beliefs are held to it if the decoder `saturates`
+    unit: float
+    step: float  # the LLR of a belief of 1
+    row_start: Array
+    variables: Array
+    reads: Array
+    blank: Array  # [lane, column]: an LLR of 0; empty unless soft values are wanted
+    beliefs: Array
+    sums: Array  # under flooding, the beliefs of the next iteration
+    answers: Array  # in the order of the rows
+    scratch: Array
+    staged: Array
+
+
+def largest_belief(code: Code, rule: IntegerMinSum) -> int:
+    return rule.largest + int(code.column_weights.max()) * rule.largest_answer
+
+
+def number_type(code: Code, decoder: Decoder) -> type[np.number]:
+    """The narrowest in which no sum wraps round."""
+    if decoder.bits is None:
+        return np.float32
+    rule = min_sum.integer_min_sum(decoder, decoder.bits)
+    largest = largest_belief(code, rule)
+    if decoder.belief_bits:
+        largest = min(largest, 2 ** (decoder.belief_bits - 1) - 1)
+    return np.int8 if largest < 2**7 else np.int16
+
+
+def make_rows(code: Code, decoder: Decoder, soft: bool) -> Rows:
+    dtype, layered, saturates = number_type(code, decoder), decoder.schedule == "layered", False
+    rule: Rule
+    if decoder.bits is None:
+        exact = decoder.rule == "sum-product"
+        rule = (
+            SumProduct(np.float32(decoder.saturation)) if exact else min_sum.float_min_sum(decoder)
+        )
+        limit, unit, step = 2 * LARGEST_LLR, FLOAT_UNIT, 1.0
+    else:
+        rule = min_sum.integer_min_sum(decoder, decoder.bits)
+        limit, unit, step = largest_belief(code, rule), 1, decoder.saturation / rule.largest
+        if decoder.belief_bits and 2 ** (decoder.belief_bits - 1) <= limit:
+            saturates, limit = True, 2 ** (decoder.belief_bits - 1) - 1
+    reads = aligned(code.n, 0, dtype)
+    return Rows(
+        *(rule, layered, saturates, limit, unit, step),
+        row_start=code.graph.row_start.astype(np.uint32),
+        variables=code.graph.variables.astype(np.uint32),
+        reads=reads,
+        blank=np.zeros((len(reads) // code.n * soft, code.n), bool),
+        beliefs=aligned(code.n, 0, dtype),
+        sums=aligned(code.n * (not layered), 0, dtype),
+        answers=aligned(code.edges, 0, dtype),
+        scratch=aligned(3 * int(code.row_weights.max()), 0, dtype),
+        staged=np.zeros(COLUMNS_AT_ONCE, dtype),
+    )
+
+
+@inlined
+def _integer_read(rule: IntegerMinSum, llr: np.float32) -> np.int32:
+    size = np.int32(min(abs(llr) * rule.gain + np.float32(0.5), np.float32(rule.largest)))
+    return size if llr > 0 else np.int32(~size)
+
+
+@inlined
+def _float_read(rule: Rule, llr: np.float32) -> np.float32:
+    return llr if llr > 0 else llr - np.float32(FLOAT_UNIT)
+
+
+_read = by_class({FloatMinSum: _float_read, IntegerMinSum: _integer_read, SumProduct: _float_read})
+_RULES = {FloatMinSum: min_sum, IntegerMinSum: min_sum, SumProduct: sum_product}
+_prepare = by_class({rule: module.prepare for rule, module in _RULES.items()})
+_size_of_answer = by_class({rule: module.size_of_answer for rule, module in _RULES.items()})
+
+
+@kernel
+def load_reads(state: Rows, lanes: int, rows: Array, row: int) -> None:
+    """Copy the rows from `row` on into these lanes."""
+    n, staged = rows.shape[1], state.staged
+    width = len(state.reads) // n
+    for first in range(0, n, COLUMNS_AT_ONCE):
+        rest, own = lanes, row
+        while rest:
+            lane, llrs = lowest_bit(rest), rows[own, first : first + COLUMNS_AT_ONCE]
+            for at in range(len(llrs)):
+                staged[at] = _read(state.rule, llrs[at])
+            for at in range(len(llrs)):
+                state.reads[np.uint64((first + at) * width + lane)] = staged[at]
+            for at in range(len(llrs) if len(state.blank) else 0):
+                state.blank[lane, first + at] = llrs[at] == 0
+            rest, own = rest & rest - 1, own + 1
+
+
+@inlined
+def copy_beliefs(state: Rows, lane: int, soft: Array, undecided: Array) -> None:
+    width = len(state.blank)
+    for column in range(len(soft)):
+        belief = state.beliefs[column * width + lane]
+        soft[column, 0] = belief * state.step
+        undecided[column] = belief == 0 and state.blank[lane, column]
+
+
+@inlined
+def _leaning(state: Rows, read: Lanes) -> Lanes:
+    """One unit where the read leans to 1."""
+    zero = spread(vectors(state.reads), 0)
+    return select(below(read, zero), spread(vectors(state.reads), state.unit), zero)
+
+
+@kernel
+def rows_pass(state: Rows, flight: Flight, bits: Bits, fresh: int) -> None:
+    reads, beliefs, sums = vectors(state.reads), vectors(state.beliefs), vectors(state.sums)
+    n = len(flight.decisions)
+    for column in range(n if fresh or not state.layered else 0):
+        prior = reads[column] + _leaning(state, reads[column])
+        beliefs[column] = select(fresh, prior, beliefs[column])
+        if not state.layered:
+            sums[column] = prior
+    # Constant flags give each kind of decoder a loop of its own.
+    if not state.layered:
+        _sweep(state, fresh, False, False)
+    elif state.saturates:
+        _sweep(state, fresh, True, True)
+    else:
+        _sweep(state, fresh, True, False)
+    for column in range(n):
+        if not state.layered:
+            beliefs[column] = sums[column]
+        flight.decisions[column, 0] = below(beliefs[column], _leaning(state, reads[column]))
+
+
+@inlined
+def _held(a: Lanes, b: Lanes, limit: Lanes, zero: Lanes) -> Lanes:
+    return smaller(larger(bounded_sum(a, b), zero - limit), limit)
+
+
+@inlined
+def _sweep(state: Rows, fresh: int, layered: bool, saturates: bool) -> None:
+    beliefs, sums, answers = vectors(state.beliefs), vectors(state.sums), vectors(state.answers)
+    heard = vectors(state.scratch)
+    zero, limit = spread(heard, 0), spread(heard, state.limit)
+    for row in range(len(state.row_start) - 1):
+        first = np.int64(state.row_start[row])
+        degree = state.row_start[row + 1] - first
+        least, second, signs = limit, limit, zero
+        for k in range(degree):
+            old = select(fresh, zero, answers[first + k])
+            belief = beliefs[state.variables[np.uint64(first + k)]]
+            message = _held(belief, zero - old, limit, zero) if saturates else belief - old
+            heard[k], size, signs = message, magnitude(message), sign_product(signs, message)
+            least, second = smaller(size, least), smaller(larger(size, least), second)
+        prepared = _prepare(state.rule, heard, degree, least, second)
+        for k in range(degree):
+            column, message = state.variables[np.uint64(first + k)], heard[k]
+            size = _size_of_answer(state.rule, heard, degree, k, prepared)
+            answer = times_sign(size, sign_product(signs, message))
+            answers[first + k] = answer
+            if not layered:
+                sums[column] = sums[column] + answer
+            elif saturates:
+                beliefs[column] = _held(message, answer, limit, zero)
+            else:
+                beliefs[column] = message + answer
