@@ -11,13 +11,20 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
+from scipy.stats import binom
 
 import mdcodes as mc
 from mdcodes.channels.base import Channel
 from mdcodes.codes.circulants import with_random_weights
+from mdcodes.common import generator
 from mdcodes.decoding.decoder import DEFAULT
+from mdcodes.decoding.engines import make_engine
+from mdcodes.decoding.outcomes import make_outcomes
 from mdcodes.files import make_folder, write_bytes
 from mdcodes.paper.od_codes import od1, od2, od3
 from mdcodes.paper.tables import make_table
@@ -59,6 +66,38 @@ def simulated(errors: int, case: Case) -> Truth:
     return counted(point.frame_errors, point.frames)
 
 
+def by_weight(case: Case) -> Truth:
+    """For the Tanner code: all patterns of 5 flips, below which none fails, and samples of more.
+
+    A pattern stands for its cyclic shifts, so its first flip is at the start of a circulant.
+    """
+    code, p, rng = case.code(), case.channel.crossover, generator(TRUTH_SEED)
+    engine, z, fer, variance = make_engine(code, case.decoder), code.structure.z, 0.0, 0.0
+    odds = np.float32(p / (1 - p))
+
+    def failing(flips: np.ndarray) -> np.ndarray:
+        def fill(first: int, rows: np.ndarray) -> None:
+            rows[:, : code.n] = odds
+            np.put_along_axis(rows, flips[first : first + len(rows)], 1 / odds, axis=1)
+
+        engine.run(fill, outcomes := make_outcomes(code, len(flips)))
+        return flips[outcomes.symbol_errors > 0]
+
+    triples = np.array(list(combinations(range(code.n), 3)))
+    for first, second in ((j, k) for j in range(0, code.n, z) for k in range(j + 1, code.n - 3)):
+        rest = triples[triples[:, 0] > second]
+        failed = failing(np.column_stack([np.tile([first, second], (len(rest), 1)), rest]))
+        fer += (z / (failed < first + z).sum(axis=1)).sum() * p**5 * (1 - p) ** (code.n - 5)
+    print(f"{fer / p**5 / (1 - p) ** (code.n - 5):.0f} patterns of weight 5 fail")
+    for weight, batches in {6: 400, 7: 40, 8: 4, 9: 1, 10: 1}.items():
+        for _ in range(batches):
+            flips = rng.integers(0, code.n, (10**5, weight))
+            flips = flips[np.diff(np.sort(flips)).all(axis=1)]
+            errors, each = len(failing(flips)), binom.pmf(weight, code.n, p) / batches / len(flips)
+            fer, variance = fer + errors * each, variance + errors * each**2
+    return Truth(fer - 1.96 * math.sqrt(variance), fer, fer + 1.96 * math.sqrt(variance))
+
+
 def published(name: str) -> Callable[[], mc.Code]:
     return lambda: mc.load(Path(MATRICES) / name)
 
@@ -76,11 +115,10 @@ def md1() -> mc.Code:
 TANNER, WIMAX = published("tanner_155_64.qc"), published("wimax_576_288.alist")
 ETHERNET, parnell = published("ieee8023an_2048.alist"), partial(mc.NLM, model="parnell")
 LONGER = mc.Decoder(iterations=100)
-TANNER_ON_BSC = Case("Tanner", TANNER, mc.BSC(1e-3), Truth(2.05e-12, 2.1e-12, 2.15e-12))
 
 # A count that is written out is from `mdcodes simulate` with seed 0, and takes up to half an hour.
 DEVELOPED_ON = [
-    TANNER_ON_BSC,
+    Case("Tanner", TANNER, mc.BSC(1e-3), by_weight),
     Case("Tanner", TANNER, mc.AWGN(4.5), partial(simulated, 1000)),
     Case("array (3, 5)", partial(mc.array_code, 3, 5), mc.BSC(1e-6), partial(enumerated, 4)),
     Case("array (3, 7)", partial(mc.array_code, 3, 7), mc.BSC(1e-4), partial(enumerated, 5)),
@@ -124,7 +162,7 @@ MIN_SUM = [
 CASES = DEVELOPED_ON + CHOSEN_AFTERWARDS + MIN_SUM
 
 REFERENCES = [
-    [TANNER_ON_BSC],
+    [Case("Tanner", TANNER, mc.BSC(1e-3), Truth(2.1e-12, 2.1e-12, 2.1e-12))],
     [Case("WiMAX 576", WIMAX, mc.AWGN(3.5), Truth(2.8e-6, 2.8e-6, 2.8e-6), LONGER)],
     [Case("802.3an", ETHERNET, mc.AWGN(4.2), Truth(2.67e-6, 2.67e-6, 2.67e-6), LONGER)],
     [Case("802.3an", ETHERNET, mc.AWGN(4.4), Truth(8.93e-8, 8.93e-8, 8.93e-8), LONGER)],
