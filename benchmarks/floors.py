@@ -249,7 +249,7 @@ def references() -> None:
 
 if __name__ == "__main__":
     PARTS = {
-        "calibration": partial(calibration, DEVELOPED_ON + CHOSEN_AFTERWARDS),
+        "calibration": partial(calibration, CHOSEN_AFTERWARDS + DEVELOPED_ON),
         "min_sum": partial(calibration, MIN_SUM),
         "references": references,
     }

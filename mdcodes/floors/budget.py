@@ -11,9 +11,9 @@ FULL_FROM_DECADES = 7  # a higher error rate gets shorter repeats
 FEWEST_REPEATS, STRIDE, MOST_REPEATS = 16, 4, 128
 ALL_REPEATS = 70
 PRECISION = 0.15
-PLAIN_REPEATS = 3
+PLAIN_REPEATS, LONG_PLAIN_REPEATS = 3, 30
 BULK_REPEATS, MOST_BULK_GROWTH = 60, 1.5  # the work of the bulk in the fewest repeats, and in all
-BULK_ERRORS = 1.5, 64  # the fewest that make it worth drawing, and the most that it aims at
+BULK_ERRORS = 1.5, 32  # the fewest that make it worth drawing, and the most that it aims at
 ERRORS_PER_SECOND = 8e9  # cell errors in the library, for each second that a failure takes
 SMALLEST_LIBRARY, LARGEST_LIBRARY = 400_000, 6_000_000
 WIDTH_PER_SECOND = 110_000  # of a repeat
@@ -58,6 +58,10 @@ class Budget:
     @property
     def plain(self) -> float:
         return PLAIN_REPEATS * self.full_repeat
+
+    @property
+    def long_plain(self) -> float:
+        return LONG_PLAIN_REPEATS * self.full_repeat
 
     @property
     def census_steps(self) -> int:

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypedDict, Unpack, overload
 
 import numpy as np
@@ -110,9 +111,11 @@ def floor(
             estimates.append(last := run.point(experiment, setting))
             if last.trusted and last.fer < stop_below:
                 break
-        checks = [check for each in estimates for check in each.checks]
-        if checks and not any(check.telling or check.noise != 1 for check in checks):
-            estimates = run.check_on_more_noise(experiments, estimates)
+        for further_check in (run.check_for_longer, run.check_on_more_noise):
+            checks = [check for each in estimates for check in each.checks]
+            if checks and not any(check.telling or check.noise != 1 for check in checks):
+                worst = max(range(len(estimates)), key=lambda at: estimates[at].fer)
+                estimates = further_check(experiments[worst], estimates, worst)
     return estimates if isinstance(channel, Iterable) else estimates[0]
 
 
@@ -156,12 +159,29 @@ class _Run:
             save_estimate(store, estimate)
         return replace(estimate, failing_frames=frames.likelihoods())
 
+    def check_for_longer(
+        self, experiment: Experiment, estimates: list[Estimate], worst: int
+    ) -> list[Estimate]:
+        """If that is likely to give the `worst` point a telling count, and the limits allow it."""
+        catalogue, own = self.catalogue, estimates[worst]
+        if self.limits.frames or self.limits.frame_errors < TELLING_ERRORS:
+            return estimates
+        most = affordable_frames(experiment, catalogue.budget.long_plain, catalogue.pool)
+        if own.fer * most < 1.5 * TELLING_ERRORS:
+            return estimates
+        progress = partial(catalogue.progress, "longer check")
+        plain = count_errors(experiment, Tally(most, TELLING_ERRORS), catalogue.pool, progress)
+        check = replace(own.checks[0], frames=plain.frames, frame_errors=plain.frame_errors)
+        own = checked(replace(own, checks=()), check)
+        if self.store:
+            save_estimate(self.store, own)
+        return [*estimates[:worst], own, *estimates[worst + 1 :]]
+
     def check_on_more_noise(
-        self, experiments: list[Experiment], estimates: list[Estimate]
+        self, experiment: Experiment, estimates: list[Estimate], worst: int
     ) -> list[Estimate]:
         """For a run whose points all lie beyond plain simulation."""
-        worst = max(range(len(estimates)), key=lambda at: estimates[at].fer)
-        experiment, catalogue, step = experiments[worst], self.catalogue, "check on more noise"
+        catalogue, step = self.catalogue, "check on more noise"
         noise = least_telling_noise(
             experiment,
             catalogue.budget.plain,

@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 import mdcodes as mc
 from mdcodes.codes.circulants import with_random_weights
 from mdcodes.floors import runner
+from mdcodes.floors.repeat import METHOD_VERSION, run_repeat
 from mdcodes.simulation.statistics import interval
 from tests.floors.enumeration import enumerated_fer
 from tests.helpers import random_matrix, tanner_code
@@ -47,6 +49,21 @@ def test_the_tanner_code_has_its_enumerated_floor_on_8_2_sets():
     assert estimate.causes[0][0].uas_class == (8, 2)
     own, noisier = estimate.checks
     assert (own.frame_errors, noisier.telling, noisier.agrees) == (0, True, True)
+
+
+def test_a_rate_just_past_the_usual_check_gets_a_longer_one_and_frames_from_the_bulk(monkeypatch):
+    plans, make_plan = [], runner.make_plan
+    monkeypatch.setattr(runner, "make_plan", lambda *a: plans.append(make_plan(*a)) or plans[-1])
+    estimate = mc.floor(CODE, mc.BSC(3e-3), **QUICK)
+    assert [(check.frame_errors, check.noise) for check in estimate.checks] == [(10, 1)]
+    assert plans[0].problem.mixture.bulk > 1
+    plain = replace(plans[0], problem=_with_bulk(plans[0].problem, 1e9), bulk_draws=2_000_000)
+    total = run_repeat(plain, np.random.SeedSequence(0), 0, METHOD_VERSION).total
+    assert total == pytest.approx(exact_fer(3e-3), rel=0.3)
+
+
+def _with_bulk(problem, bulk):
+    return replace(problem, mixture=replace(problem.mixture, bulk=bulk))
 
 
 def irregular(q=2):
