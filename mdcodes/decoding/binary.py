@@ -6,7 +6,7 @@ The single Walsh coefficient of a ratio r is t = (1 − r) / (1 + r), and r = (1
 import numpy as np
 
 from mdcodes.decoding.flight import Flight
-from mdcodes.decoding.flooding import NEVER_ZERO, Flooding
+from mdcodes.decoding.flooding import NEVER_ZERO, Flooding, edges_from, product_of
 from mdcodes.decoding.lanes import (
     Lanes,
     Pointer,
@@ -46,10 +46,9 @@ def _within(ratio: Lanes, least: float | np.float32) -> Lanes:
 def _update(
     state: Flooding, flight: Flight, column: int, first: int, degree: int, heard: Pointer
 ) -> None:
-    messages, products = vectors(state.messages), vectors(state.products)
-    belief = vectors(state.priors)[column]
+    edges, belief = edges_from(state, (0,), first), vectors(state.priors)[column]
     for k in range(degree):
-        own, product = messages[first + k], products[2 * flight.slots[first + k]]
+        own, product = edges.messages[k], product_of(edges, k)[0]
         # Rounding can push |product| past |own|, which flips the sign.
         heard[k] = _within(magnitude((own - product) / (own + product)), state.least_answer)
         belief = _within(belief * heard[k], SUREST_BELIEF)
@@ -57,7 +56,7 @@ def _update(
     if len(state.beliefs):
         vectors(state.beliefs)[column] = belief
     for k in range(degree):
-        check = flight.slots[first + k]
+        products = product_of(edges, k)
         own = (heard[k] - belief) / (heard[k] + belief) + splat(NEVER_ZERO)
-        messages[first + k] = own
-        products[2 * check + 1] = products[2 * check + 1] * own
+        edges.messages[k] = own
+        products[1] = products[1] * own

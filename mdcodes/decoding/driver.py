@@ -13,7 +13,7 @@ from mdcodes.decoding.binary import binary_pass
 from mdcodes.decoding.decoder import USUAL_CLIP, Decoder
 from mdcodes.decoding.flight import IDLE, Flight, find_syndrome, list_non_zero, make_flight
 from mdcodes.decoding.flooding import Flooding, make_flooding, turn_products
-from mdcodes.decoding.lanes import LANES, lane_count
+from mdcodes.decoding.lanes import lane_count
 from mdcodes.decoding.layered import Layered, layered_pass, make_layered
 from mdcodes.decoding.outcomes import Outcomes, note_errors, note_late
 from mdcodes.decoding.qary import qary_pass
@@ -37,17 +37,17 @@ class VectorEngine:
 
     def __init__(self, code: Code, decoder: Decoder, soft: bool = False) -> None:
         self.takes_llr, self._bits = takes_llr(code, decoder), (0,) * code.gf.p
+        lanes = lane_count(rows.number_type(code, decoder))
+        self._flight = make_flight(code, lanes, decoder.iterations, -decoder.sends_priors_first)
+        self._width = code.n if self.takes_llr else priors.padded_width(code)
+        least = np.float32(math.exp(-min(decoder.saturation, USUAL_CLIP)))
         self._state: State
         if self.takes_llr:
             self._state = rows.make_rows(code, decoder, soft)
-            self._width, lanes = code.n, lane_count(self._state.reads.dtype)
+        elif decoder.schedule == "layered":
+            self._state = make_layered(code, least, soft)
         else:
-            least = np.float32(math.exp(-min(decoder.saturation, USUAL_CLIP)))
-            make = make_flooding if decoder.schedule == "flooding" else make_layered
-            self._state, self._width = make(code, least, soft), priors.padded_width(code)
-            lanes = LANES
-        first = -isinstance(self._state, Flooding)
-        self._flight = make_flight(code, lanes, decoder.iterations, first)
+            self._state = make_flooding(code, self._flight.slots, least, soft)
 
     def run(self, fill: Fill, outcomes: Outcomes) -> None:
         """Decode as many frames as `outcomes` has rows, every one to its end."""

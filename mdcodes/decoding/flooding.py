@@ -10,13 +10,25 @@ from typing import NamedTuple
 import numpy as np
 
 from mdcodes.codes.code import Code
-from mdcodes.common import Array
-from mdcodes.decoding.lanes import LANES, aligned, select, splat, vectors
+from mdcodes.common import Array, Bits
+from mdcodes.decoding.lanes import (
+    LANES,
+    Pointer,
+    aligned,
+    bytes_on,
+    scalars,
+    select,
+    splat,
+    vectors,
+)
 from mdcodes.decoding.priors import padded_width
 from mdcodes.jit import inlined
+from mdcodes.machine import VECTOR_BYTES
 
 # Added to each coefficient, so that it can be divided by. Any real coefficient is far larger.
 NEVER_ZERO = 2.0**-60
+# Divisions are slow to finish, so those of a later edge are begun while this one is worked on.
+EDGES_AHEAD = 6
 
 
 class Flooding(NamedTuple):
@@ -24,20 +36,42 @@ class Flooding(NamedTuple):
     priors: Array
     beliefs: Array  # empty unless soft values are wanted
     messages: Array  # from each edge's variable node to its check
+    offsets: Array  # for each coefficient of a message: the byte at which its product begins
     products: Array  # for each slot: of the last pass, then of this one
     scratch: Array
 
 
-def make_flooding(code: Code, least_answer: np.float32, soft: bool) -> Flooding:
+def make_flooding(code: Code, slots: Array, least_answer: np.float32, soft: bool) -> Flooding:
     q = code.q
     return Flooding(
         least_answer,
         priors=aligned(padded_width(code), 1),
         beliefs=aligned(padded_width(code) * soft, 1),
-        messages=aligned(code.edges * (q - 1), 1),
+        messages=aligned((code.edges + EDGES_AHEAD) * (q - 1), 1),
+        offsets=np.pad(slots * 2 * VECTOR_BYTES, (0, EDGES_AHEAD * (q - 1))),
         products=aligned(2 * code.m * (q - 1), 1),
         scratch=aligned(2 * q * int(code.column_weights.max()), 1),
     )
+
+
+class Edges(NamedTuple):
+    """From some edge on. Constant steps from these pointers take no instruction of their own."""
+
+    messages: Pointer
+    offsets: Pointer
+    products: Pointer
+
+
+@inlined
+def edges_from(state: Flooding, bits: Bits, first: int) -> Edges:
+    at = first * ((1 << len(bits)) - 1)
+    messages = bytes_on(vectors(state.messages), at * VECTOR_BYTES)
+    return Edges(messages, bytes_on(scalars(state.offsets), 4 * at), vectors(state.products))
+
+
+@inlined
+def product_of(edges: Edges, coefficient: int) -> Pointer:
+    return bytes_on(edges.products, edges.offsets[coefficient])
 
 
 @inlined

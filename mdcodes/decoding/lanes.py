@@ -117,6 +117,25 @@ def spread(builder: Any, like: Any, value: Any) -> Any:
     return broadcast(builder, value, 8 * VECTOR_BYTES // bits)
 
 
+def _scalars(_: Any, array: Any) -> Any:
+    """A pointer to the items of an array."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return context.make_array(array)(context, builder, values[0]).data
+
+    return types.CPointer(array.dtype)(array), generate
+
+
+scalars: Any = extending.intrinsic(_scalars)
+
+
+@primitive(lambda pointer, count: pointer(pointer, types.uint64))
+def bytes_on(builder: Any, pointer: Any, count: Any) -> Any:
+    """The pointer that lies `count` bytes further, which an x86 adds as it loads."""
+    start = builder.bitcast(pointer, ir.IntType(8).as_pointer())
+    return builder.bitcast(builder.gep(start, [count]), pointer.type)
+
+
 @primitive(lambda mask, a, b: a(types.int64, a, a))
 def select(builder: Any, mask: Any, a: Any, b: Any) -> Any:
     """`a` in the lanes of the mask, `b` in the others."""

@@ -22,7 +22,7 @@ from mdcodes.decoding.lanes import (
     vectors,
 )
 from mdcodes.decoding.priors import padded_width
-from mdcodes.decoding.qary import SAFE_DEGREE, decide, hadamard, rescale
+from mdcodes.decoding.qary import SAFE_DEGREE, decide, hadamard, keep_belief, rescale
 from mdcodes.jit import inlined, kernel
 
 
@@ -61,7 +61,8 @@ def layered_pass(state: Layered, flight: Flight, bits: Bits, fresh: int) -> None
         _answer(state, flight, bits, row)
     for column in range(len(flight.decisions)):
         _product(state, flight, bits, column, -1, belief)
-        decide(flight, state.beliefs, bits, column, belief)
+        decide(flight, bits, column, belief)
+        keep_belief(state.beliefs, bits, column, belief)
 
 
 @inlined

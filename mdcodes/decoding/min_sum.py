@@ -81,16 +81,14 @@ MinSum = FloatMinSum | IntegerMinSum
 
 
 @inlined
-def prepare(
-    rule: MinSum, heard: Pointer, degree: int, least: Lanes, second: Lanes
-) -> tuple[Lanes, Lanes, Lanes]:
+def prepare(rule: MinSum, heard: Pointer, degree: int, least: Lanes, second: Lanes) -> Lanes:
+    """The two sizes follow `heard`. In registers, LLVM would shrink each answer on its own."""
     top = spread(heard, rule.largest)
-    return least, _shrink(rule, smaller(least, top)), _shrink(rule, smaller(second, top))
+    heard[degree] = _shrink(rule, smaller(least, top))
+    heard[degree + 1] = _shrink(rule, smaller(second, top))
+    return least
 
 
 @inlined
-def size_of_answer(
-    rule: MinSum, heard: Pointer, degree: int, k: int, prepared: tuple[Lanes, Lanes, Lanes]
-) -> Lanes:
-    least, to_the_others, to_the_least = prepared
-    return select(equal(magnitude(heard[k]), least), to_the_least, to_the_others)
+def size_of_answer(rule: MinSum, heard: Pointer, degree: int, k: int, least: Lanes) -> Lanes:
+    return select(equal(magnitude(heard[k]), least), heard[degree + 1], heard[degree])

@@ -1,11 +1,22 @@
 """One flooding iteration of FFT-QSPA over GF(q), for q from 4 to 256."""
 
+import numpy as np
+
 from mdcodes.common import Array, Bits
 from mdcodes.decoding.flight import Flight
-from mdcodes.decoding.flooding import NEVER_ZERO, Flooding
+from mdcodes.decoding.flooding import (
+    EDGES_AHEAD,
+    NEVER_ZERO,
+    Edges,
+    Flooding,
+    edges_from,
+    product_of,
+)
 from mdcodes.decoding.lanes import (
+    Lanes,
     Pointer,
     at_least,
+    bytes_on,
     has_bit,
     larger,
     local_vectors,
@@ -14,6 +25,7 @@ from mdcodes.decoding.lanes import (
     vectors,
 )
 from mdcodes.jit import inlined, kernel
+from mdcodes.machine import VECTOR_BYTES
 
 # A product of this many saturated answers cannot underflow; longer ones are rescaled.
 SAFE_DEGREE = 4
@@ -22,33 +34,75 @@ SUREST_BELIEF = 2.0**-60
 
 @kernel
 def qary_pass(state: Flooding, flight: Flight, bits: Bits) -> None:
+    for edge in range(EDGES_AHEAD):
+        _divide(edges_from(state, bits, 0), bits, edge)
     for column in range(len(flight.decisions)):
         first = flight.column_start[column]
-        degree = flight.column_start[column + 1] - first
-        # A constant degree lets LLVM unroll the loops and keep the scratch in registers.
-        if degree == 3:
-            _update(state, flight, bits, column, first, 3, local_vectors(bits, 6))
+        degree, edges = flight.column_start[column + 1] - first, edges_from(state, bits, first)
+        if len(bits) == 2 and degree == 3 and not len(state.beliefs):
+            _update_three(state, flight, bits, column, edges)
         else:
-            _update(state, flight, bits, column, first, degree, vectors(state.scratch))
+            _update(state, flight, bits, column, edges, degree)
+
+
+@inlined
+def _update_three(state: Flooding, flight: Flight, bits: Bits, column: int, edges: Edges) -> None:
+    """`_update` and `decide` over GF(4), in an order that nearly fits into sixteen registers."""
+    first, second, third = local_vectors(bits, 1), local_vectors(bits, 1), local_vectors(bits, 1)
+    _listen(state, edges, bits, 0, first)
+    _listen(state, edges, bits, 1, second)
+    _listen(state, edges, bits, 2, third)
+    prior = bytes_on(vectors(state.priors), 4 * column * VECTOR_BYTES)
+    zero, one = _exchange(prior, first, second, third, 0), _exchange(prior, first, second, third, 1)
+    low_odd, low = at_least(one, zero), larger(one, zero)
+    two, three = (
+        _exchange(prior, first, second, third, 2),
+        _exchange(prior, first, second, third, 3),
+    )
+    high_odd, is_high = at_least(three, two), at_least(larger(three, two), low)
+    flight.decisions[np.uint64(column), 0] = is_high & high_odd | ~is_high & low_odd
+    flight.decisions[np.uint64(column), 1] = is_high
+    _speak(edges, bits, 0, first)
+    _speak(edges, bits, 1, second)
+    _speak(edges, bits, 2, third)
+
+
+@inlined
+def _exchange(prior: Pointer, first: Pointer, second: Pointer, third: Pointer, x: int) -> Lanes:
+    """Replace the three answers for the value x with messages, and give its belief."""
+    to_first, partial = prior[x] * (third[x] * second[x]), prior[x] * first[x]
+    to_third, to_second = partial * second[x], partial * third[x]
+    belief = to_third * third[x]
+    first[x], second[x], third[x] = to_first, to_second, to_third
+    return belief
 
 
 @inlined
 def _update(
-    state: Flooding,
-    flight: Flight,
-    bits: Bits,
-    column: int,
-    first: int,
-    degree: int,
-    scratch: Pointer,
+    state: Flooding, flight: Flight, bits: Bits, column: int, edges: Edges, degree: int
 ) -> None:
-    q = 1 << len(bits)
-    priors, belief = vectors(state.priors), local_vectors(bits, 1)
+    """Scratch keeps the belief before each answer, and that answer."""
+    q, scratch = 1 << len(bits), vectors(state.scratch)
+    belief, after, own = local_vectors(bits, 1), local_vectors(bits, 1), local_vectors(bits, 1)
     for x in range(q):
-        belief[x] = priors[column * q + x]
-    _listen(state, flight, bits, first, degree, belief, scratch)
-    decide(flight, state.beliefs, bits, column, belief)
-    _speak(state, flight, bits, first, degree, scratch)
+        belief[x], after[x] = vectors(state.priors)[column * q + x], splat(1)
+    for k in range(degree):
+        _listen(state, edges, bits, k, own)
+        for x in range(q):
+            scratch[2 * (k * q + x)], scratch[2 * (k * q + x) + 1] = belief[x], own[x]
+            belief[x] = belief[x] * own[x]
+        if degree > SAFE_DEGREE:
+            rescale(belief, q)
+    decide(flight, bits, column, belief)
+    keep_belief(state.beliefs, bits, column, belief)
+    for done in range(degree):
+        k = degree - 1 - done
+        for x in range(q):
+            own[x] = scratch[2 * (k * q + x)] * after[x]
+            after[x] = after[x] * scratch[2 * (k * q + x) + 1]
+        if degree > SAFE_DEGREE:
+            rescale(after, q)
+        _speak(edges, bits, k, own)
 
 
 @inlined
@@ -72,35 +126,28 @@ def rescale(values: Pointer, q: int) -> None:
 
 
 @inlined
-def _listen(
-    state: Flooding,
-    flight: Flight,
-    bits: Bits,
-    first: int,
-    degree: int,
-    belief: Pointer,
-    scratch: Pointer,
-) -> None:
-    """Multiply the answers into the belief. Scratch keeps each, and the product before it."""
-    q = 1 << len(bits)
-    messages, products = vectors(state.messages), vectors(state.products)
-    answer = local_vectors(bits, 1)
-    for k in range(degree):
-        answer[0] = splat(1)
-        for a in range(q - 1):
-            at = (first + k) * (q - 1) + a
-            answer[a + 1] = products[2 * flight.slots[at]] / messages[at]
-        hadamard(answer, bits)
-        for x in range(q):
-            heard = larger(answer[x], splat(q * state.least_answer))
-            scratch[2 * (k * q + x)], scratch[2 * (k * q + x) + 1] = belief[x], heard
-            belief[x] = belief[x] * heard
-        if degree > SAFE_DEGREE:
-            rescale(belief, q)
+def _divide(edges: Edges, bits: Bits, k: int) -> None:
+    """Replace an edge's message with its check's answer."""
+    slots = (1 << len(bits)) - 1
+    for a in range(slots):
+        at = k * slots + a
+        edges.messages[at] = product_of(edges, at)[0] / edges.messages[at]
 
 
 @inlined
-def decide(flight: Flight, beliefs: Array, bits: Bits, column: int, belief: Pointer) -> None:
+def _listen(state: Flooding, edges: Edges, bits: Bits, k: int, answer: Pointer) -> None:
+    q = 1 << len(bits)
+    _divide(edges, bits, k + EDGES_AHEAD)
+    answer[0] = splat(1)
+    for a in range(q - 1):
+        answer[a + 1] = edges.messages[k * (q - 1) + a]
+    hadamard(answer, bits)
+    for x in range(q):
+        answer[x] = larger(answer[x], splat(q * state.least_answer))
+
+
+@inlined
+def decide(flight: Flight, bits: Bits, column: int, belief: Pointer) -> None:
     """Take the likeliest symbol, the highest in a tie."""
     top, symbol = belief[0], splat(0)
     for x in range(1, 1 << len(bits)):
@@ -108,31 +155,20 @@ def decide(flight: Flight, beliefs: Array, bits: Bits, column: int, belief: Poin
         top = larger(belief[x], top)
     for bit in range(len(bits)):
         flight.decisions[column, bit] = has_bit(symbol, bit)
+
+
+@inlined
+def keep_belief(beliefs: Array, bits: Bits, column: int, belief: Pointer) -> None:
     for x in range(1 << len(bits) if len(beliefs) else 0):
         vectors(beliefs)[(column << len(bits)) + x] = belief[x]
 
 
 @inlined
-def _speak(
-    state: Flooding, flight: Flight, bits: Bits, first: int, degree: int, scratch: Pointer
-) -> None:
-    """Send each check the product of the prior and all the other answers."""
-    q = 1 << len(bits)
-    messages, products = vectors(state.messages), vectors(state.products)
-    after, message = local_vectors(bits, 1), local_vectors(bits, 1)
-    for x in range(q):
-        after[x] = splat(1)
-    for done in range(degree):
-        k = degree - 1 - done
-        for x in range(q):
-            message[x] = scratch[2 * (k * q + x)] * after[x]
-            after[x] = after[x] * scratch[2 * (k * q + x) + 1]
-        if degree > SAFE_DEGREE:
-            rescale(after, q)
-        hadamard(message, bits)
-        scale = splat(1) / message[0]
-        for a in range(q - 1):
-            at = (first + k) * (q - 1) + a
-            own, slot = message[a + 1] * scale + splat(NEVER_ZERO), flight.slots[at]
-            messages[at] = own
-            products[2 * slot + 1] = products[2 * slot + 1] * own
+def _speak(edges: Edges, bits: Bits, k: int, message: Pointer) -> None:
+    slots = (1 << len(bits)) - 1
+    hadamard(message, bits)
+    scale = splat(1) / message[0]
+    for a in range(slots):
+        own, product = message[a + 1] * scale + splat(NEVER_ZERO), product_of(edges, k * slots + a)
+        edges.messages[k * slots + a] = own
+        product[1] = product[1] * own

@@ -95,7 +95,7 @@ def make_rows(code: Code, decoder: Decoder, soft: bool) -> Rows:
         beliefs=aligned(code.n, 0, dtype),
         sums=aligned(code.n * (not layered), 0, dtype),
         answers=aligned(code.edges, 0, dtype),
-        scratch=aligned(3 * int(code.row_weights.max()), 0, dtype),
+        scratch=aligned(3 * int(code.row_weights.max()) + 2, 0, dtype),
         staged=np.zeros(COLUMNS_AT_ONCE, dtype),
     )
 
