@@ -1,7 +1,6 @@
 """The loop that keeps the lanes full, and stops each frame on its syndrome, for every kernel."""
 
 import math
-from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from mdcodes.codes.code import Code
 from mdcodes.common import Array, Bits
 from mdcodes.decoding import priors, rows
+from mdcodes.decoding.batches import Fill, batches
 from mdcodes.decoding.binary import binary_pass
 from mdcodes.decoding.decoder import USUAL_CLIP, Decoder
 from mdcodes.decoding.flight import IDLE, Flight, find_syndrome, list_non_zero, make_flight
@@ -20,12 +20,9 @@ from mdcodes.decoding.qary import qary_pass
 from mdcodes.decoding.rows import Rows
 from mdcodes.jit import by_class, inlined, kernel
 
-FILL_BYTES = 2**21
+BATCH_BYTES = 2**21
 
 State: TypeAlias = Flooding | Layered | Rows
-
-Fill: TypeAlias = Callable[[int, Array], None]
-"""Writes the frames from this number on into the rows. What it leaves alone favours no value."""
 
 
 def takes_llr(code: Code, decoder: Decoder) -> bool:
@@ -52,10 +49,7 @@ class VectorEngine:
     def run(self, fill: Fill, outcomes: Outcomes) -> None:
         """Decode as many frames as `outcomes` has rows, every one to its end."""
         count = len(outcomes.iterations)
-        size = max(1, min(count, FILL_BYTES // (4 * self._width)))
-        room = np.full((size, self._width), not self.takes_llr, np.float32)
-        for first in range(0, count, size):
-            fill(first, frames := room[: count - first])
+        for first, frames in batches(fill, count, self._width, self.takes_llr, BATCH_BYTES):
             _run(self._state, self._flight, self._bits, frames, first, outcomes)
 
 

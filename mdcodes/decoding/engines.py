@@ -6,8 +6,9 @@ import numpy as np
 
 from mdcodes.codes.algebra import can_eliminate
 from mdcodes.codes.code import Code
+from mdcodes.decoding.batches import Fill
 from mdcodes.decoding.decoder import USUAL_CLIP, AnyDecoder, Decoder, OwnDecoder
-from mdcodes.decoding.driver import Fill, VectorEngine, takes_llr
+from mdcodes.decoding.driver import VectorEngine, takes_llr
 from mdcodes.decoding.min_sum import integer_min_sum
 from mdcodes.decoding.outcomes import Outcomes
 from mdcodes.decoding.own import OwnEngine

@@ -15,13 +15,13 @@ import numpy as np
 from mdcodes.codes.algebra import Encoder, can_eliminate
 from mdcodes.codes.code import Code
 from mdcodes.common import Array, generator
+from mdcodes.decoding.batches import Fill, batches
 from mdcodes.decoding.decoder import OwnDecoder
-from mdcodes.decoding.driver import Fill
 from mdcodes.decoding.outcomes import Outcomes, note_words
 from mdcodes.decoding.priors import values_per_column
 from mdtheory.errors import InputError
 
-BATCH_BYTES = 2**24
+BATCH_BYTES = 2**23
 HASH_BYTES = 8
 
 _ONE_AT_A_TIME = threading.RLock()
@@ -43,14 +43,12 @@ class OwnEngine:
     def run(self, fill: Fill, outcomes: Outcomes) -> None:
         code, count = self._code, len(outcomes.iterations)
         width = code.n * values_per_column(code)
-        size = max(1, min(count, BATCH_BYTES // (8 * width)))
-        room = np.full((size, width), not self.takes_llr, np.float32)
-        for first in range(0, count, size):
-            fill(first, frames := room[: count - first])
+        for first, frames in batches(fill, count, width, self.takes_llr, BATCH_BYTES):
             sent = np.array([self._codeword(frame) for frame in frames])
             with nullcontext() if self._decoder.thread_safe else _ONE_AT_A_TIME:
                 answer = self._decoder.function(self._received(frames.astype(float), sent))
-            words, outcomes.iterations[first : first + size] = self._checked(answer, len(frames))
+            words, spent = self._checked(answer, len(frames))
+            outcomes.iterations[first : first + len(frames)] = spent
             note_words(code, first, words ^ sent, outcomes)
 
     def _codeword(self, frame: Array) -> Array:

@@ -9,9 +9,10 @@ import numpy as np
 
 from mdcodes.codes.code import Code
 from mdcodes.common import Array
+from mdcodes.decoding.batches import Fill, batches
 from mdcodes.decoding.binary import SUREST_BELIEF
 from mdcodes.decoding.decoder import LARGEST_LLR, Decoder
-from mdcodes.decoding.driver import Fill, VectorEngine, takes_llr
+from mdcodes.decoding.driver import VectorEngine, takes_llr
 from mdcodes.decoding.outcomes import Outcomes, add_syndromes, make_outcomes, note_words
 from mdcodes.decoding.priors import values_per_column
 from mdcodes.decoding.windows import Window, windows_of
@@ -33,10 +34,7 @@ class WindowedEngine:
     def run(self, fill: Fill, outcomes: Outcomes) -> None:
         code, count = self._code, len(outcomes.iterations)
         width = code.n * values_per_column(code)
-        size = max(1, min(count, BATCH_BYTES // (4 * width)))
-        room = np.full((size, width), not self.takes_llr, np.float32)
-        for first in range(0, count, size):
-            fill(first, frames := room[: count - first])
+        for first, frames in batches(fill, count, width, self.takes_llr, BATCH_BYTES):
             self._decode(frames.reshape(len(frames), code.n, -1), first, outcomes)
 
     def _decode(self, frames: Array, first: int, outcomes: Outcomes) -> None:
