@@ -16,7 +16,7 @@ from mdcodes.machine import VECTOR_BYTES
 from mdcodes.simulation.batch import run_batch
 from mdcodes.simulation.runner import make_experiment
 
-ITERATIONS = 50
+ITERATIONS, FRAMES = 50, 10_000
 
 
 def frames_of(code: mc.Code, channel: Channel, numbers: list[int]) -> list[np.ndarray]:
@@ -25,7 +25,7 @@ def frames_of(code: mc.Code, channel: Channel, numbers: list[int]) -> list[np.nd
 
 
 def compare_speed(name: str, code: mc.Code, channel: Channel, decoder: mc.Decoder) -> None:
-    limits = {"max_frames": 20_000, "max_errors": 10**9}
+    limits = {"max_frames": FRAMES, "max_errors": 10**9}
     run = partial(mc.simulate, code, channel, decoder=decoder, workers=1, **limits)
     frames = frames_of(code, channel, list(range(40)))
     work = {"ours": (run, run().tally.total_iterations)}
@@ -43,12 +43,12 @@ def compare_speed(name: str, code: mc.Code, channel: Channel, decoder: mc.Decode
     )
     print(
         f"{name}; {decoder}: {ours:.3f} ns per edge and iteration,"
-        f" {20_000 / seconds[0]:.0f} frames a second, {work['ours'][1] / 20_000:.1f} iterations"
+        f" {FRAMES / seconds[0]:.0f} frames a second, {work['ours'][1] / FRAMES:.1f} iterations"
     )
     for rival_name, theirs, spent in zip(list(work)[1:], others, seconds[1:], strict=True):
         print(
             f"  {theirs / ours:.0f} times as fast as {rival_name} ({theirs:.1f} ns),"
-            f" and {spent / len(frames) / seconds[0] * 20_000:.0f} times its frames a second"
+            f" and {spent / len(frames) / seconds[0] * FRAMES:.0f} times its frames a second"
         )
     wall = best_times(run, partial(run, workers=2), clock=time.perf_counter)
     print(f"  two cores are {wall[0] / wall[1]:.2f} times as fast as one")

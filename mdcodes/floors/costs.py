@@ -16,7 +16,7 @@ def iteration_cost(code: Code, decoder: AnyDecoder = DEFAULT) -> float:
         return 0
     per_edge = 0.5 if code.q == 2 else 0.16 * code.q * code.gf.p
     if takes_llr(code, decoder):
-        per_edge = 0.15 if decoder.bits else 0.4 if decoder.rule == "min-sum" else 1.2
+        per_edge = 0.15 if decoder.bits else 0.4 if decoder.rule == "min-sum" else 2.7
     elif decoder.schedule == "layered":
         per_edge *= 2
     share = 1 if decoder.window is None else decoder.window / code.structure.replicas

@@ -45,6 +45,7 @@ def test_the_vector_decoder_follows_the_reference_at_any_degree(q, sigma):
     assert (alone.words == result.words[37]).all()
 
 
+@pytest.mark.filterwarnings("ignore:a frame did not converge")
 @pytest.mark.parametrize("q", [2, 4, 8])
 def test_the_layered_decoder_follows_its_reference(q):
     rng = np.random.default_rng(q)
