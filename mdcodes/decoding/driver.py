@@ -11,7 +11,15 @@ from mdcodes.decoding import priors, rows
 from mdcodes.decoding.batches import Fill, batches
 from mdcodes.decoding.binary import binary_pass
 from mdcodes.decoding.decoder import USUAL_CLIP, Decoder
-from mdcodes.decoding.flight import IDLE, Flight, find_syndrome, list_non_zero, make_flight
+from mdcodes.decoding.flight import (
+    IDLE,
+    Flight,
+    find_syndrome,
+    list_non_zero,
+    make_flight,
+    non_zero_lanes,
+    unrefuted,
+)
 from mdcodes.decoding.flooding import Flooding, make_flooding, turn_products
 from mdcodes.decoding.lanes import lane_count
 from mdcodes.decoding.layered import Layered, layered_pass, make_layered
@@ -112,11 +120,16 @@ def _run(
 @inlined
 def _settle(state: State, flight: Flight, bits: Bits, outcomes: Outcomes) -> None:
     """Count the iteration, and free the lanes whose frames have ended."""
-    non_zero, wrong = flight.non_zero[: list_non_zero(flight, bits)], 0
-    failing = _syndrome(state, flight, bits, non_zero)
-    for column in non_zero:
-        for bit in range(len(bits)):
-            wrong |= flight.decisions[column, bit]
+    wrong, late, busy = non_zero_lanes(flight), 0, 0
+    for lane in range(len(flight.frame)):
+        busy |= (flight.frame[lane] != IDLE) << lane
+        late |= (4 * (flight.iterations[lane] + 1) >= flight.max_iterations) << lane
+    # Only these lanes need a syndrome: those that are noted, and those that may hold a codeword.
+    watched = wrong & busy & late | unrefuted(flight, wrong & busy & ~late)
+    failing, non_zero = wrong, flight.non_zero[:0]
+    if watched:
+        non_zero = flight.non_zero[: list_non_zero(flight, bits, watched)]
+        failing &= _syndrome(state, flight, bits, non_zero) | ~watched
     for lane in range(len(flight.frame)):
         frame, spent = flight.frame[lane], flight.iterations[lane] + 1
         if frame == IDLE:
@@ -127,7 +140,7 @@ def _settle(state: State, flight: Flight, bits: Bits, outcomes: Outcomes) -> Non
             _soft(state, lane, outcomes.soft[frame], outcomes.undecided[frame])
             for tie in outcomes.undecided[frame]:
                 converged &= not tie
-        if wrong >> lane & 1 and (converged or 4 * spent >= flight.max_iterations):
+        if wrong >> lane & 1 and (converged or late >> lane & 1):
             note_late(flight, bits, lane, non_zero, outcomes)
         if converged or last:
             outcomes.iterations[frame], outcomes.converged[frame] = spent, converged

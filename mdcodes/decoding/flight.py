@@ -1,28 +1,36 @@
 """The frames in flight, one in each lane of a vector: their decisions and their syndromes."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from mdcodes.codes.code import Code
 from mdcodes.codes.field import Field
-from mdcodes.common import Array, Bits
+from mdcodes.common import Array, Bits, generator
+from mdcodes.decoding.lanes import scalars
 from mdcodes.jit import inlined
 
 IDLE = -1
+WITNESSES = 8  # one for each bit of a byte
 
 _MASKS = {4: np.uint8, 8: np.uint8, 16: np.uint16, 32: np.uint32, 64: np.int64}
 
 
 class Flight(NamedTuple):
-    """A check has a slot for each of its q − 1 non-trivial Walsh coefficients."""
+    """A check has a slot for each of its q − 1 non-trivial Walsh coefficients.
+
+    A witness is the sum of a random half of the slots. Every codeword gives it even parity, and any
+    other word does so with chance 1/2. It costs far less than a syndrome.
+    """
 
     max_iterations: int
     first_iteration: int  # of a new frame: −1 if its first pass only sends the priors
     column_start: Array
     slots: Array  # for each edge and coefficient: which of the checks' slots it joins
     decisions: Array  # [column, bit]: a mask of lanes
-    non_zero: Array  # the columns whose decision is not 0 in some lane
+    witnesses: Array  # for each bit of each decision: a mask of the witnesses that cover it
+    non_zero: Array  # the columns whose decision is not 0 in some watched lane
     parities: Array  # of one decision, for each coefficient: a mask of lanes
     syndrome: Array  # [slot]: a mask of lanes
     frame: Array  # [lane]: the number of its frame, or IDLE
@@ -38,12 +46,23 @@ def make_flight(code: Code, lanes: int, max_iterations: int, first_iteration: in
         column_start=code.graph.column_start.astype(np.uint32),
         slots=slots.astype(np.uint32).ravel(),
         decisions=np.zeros((code.n, code.gf.p), mask),
+        witnesses=_witnesses(code, slots),
         non_zero=np.zeros(code.n, np.uint32),
         parities=np.zeros(q, mask),
         syndrome=np.zeros(code.m * (q - 1), mask),
         frame=np.full(lanes, IDLE),
         iterations=np.zeros(lanes, np.int64),
     )
+
+
+def _witnesses(code: Code, slots: Array) -> Array:
+    joins = generator(0).integers(0, 2**WITNESSES, code.m * (code.q - 1), np.uint8)[slots]
+    by_edge = np.zeros((code.edges + 1, code.gf.p), np.uint8)
+    for bit, a in product(range(code.gf.p), range(1, code.q)):
+        if a >> bit & 1:
+            by_edge[1:, bit] ^= joins[:, a - 1]
+    so_far = np.bitwise_xor.accumulate(by_edge)[code.graph.column_start]
+    return np.ravel(so_far[1:] ^ so_far[:-1])
 
 
 def _walsh_order(gf: Field) -> Array:
@@ -60,7 +79,31 @@ def _walsh_order(gf: Field) -> Array:
 
 
 @inlined
-def list_non_zero(flight: Flight, bits: Bits) -> int:
+def non_zero_lanes(flight: Flight) -> int:
+    decisions, mask = scalars(flight.decisions), flight.decisions.dtype.type
+    lanes = mask(0)
+    for at in range(len(flight.witnesses)):
+        lanes = mask(lanes | decisions[at])
+    return int(np.int64(lanes))
+
+
+@inlined
+def unrefuted(flight: Flight, lanes: int) -> int:
+    """Those of the `lanes` that no witness shows to hold no codeword."""
+    decisions, mask = scalars(flight.decisions), flight.decisions.dtype.type
+    for witness in range(WITNESSES):
+        if not lanes:
+            break
+        odd, own = mask(0), np.uint8(1 << witness)
+        for at in range(len(flight.witnesses)):
+            lanes_of_bit, covered = decisions[at], np.uint8(flight.witnesses[at] & own)
+            odd = mask(odd ^ (lanes_of_bit if covered else mask(0)))
+        lanes &= ~np.int64(odd)
+    return lanes
+
+
+@inlined
+def list_non_zero(flight: Flight, bits: Bits, watched: int) -> int:
     """Stores limit the speed, and in a simulation most decisions are 0 in every lane. So the other
     columns are listed and counted first, without a branch."""
     count = 0
@@ -69,7 +112,7 @@ def list_non_zero(flight: Flight, bits: Bits) -> int:
         for bit in range(len(bits)):
             lanes |= flight.decisions[column, bit]
         flight.non_zero[np.uint64(count)] = column
-        count += lanes != 0
+        count += lanes & watched != 0
     return count
 
 

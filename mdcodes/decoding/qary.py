@@ -34,8 +34,8 @@ SUREST_BELIEF = 2.0**-60
 
 @kernel
 def qary_pass(state: Flooding, flight: Flight, bits: Bits) -> None:
-    for edge in range(EDGES_AHEAD):
-        _divide(edges_from(state, bits, 0), bits, edge)
+    for coefficient in range(EDGES_AHEAD * ((1 << len(bits)) - 1)):
+        _divide(edges_from(state, bits, 0), coefficient)
     column = 0
     while True:
         if len(bits) == 2 and not len(state.beliefs):
@@ -61,18 +61,32 @@ def _update_threes(state: Flooding, flight: Flight, bits: Bits, column: int) -> 
 
 @inlined
 def _update_three(edges: Edges, bits: Bits, least: Lanes, prior: Pointer) -> tuple[int, int]:
-    """`_update` and `decide` over GF(4), in an order that nearly fits into sixteen registers."""
+    """`_update` and `decide` over GF(4), in an order that nearly fits into sixteen registers.
+
+    The nine divisions ahead are spread evenly, so that the divider works beside the other units.
+    """
     first, second, third = local_vectors(bits, 1), local_vectors(bits, 1), local_vectors(bits, 1)
+    ahead = edges_on(edges, bits, EDGES_AHEAD)
     _listen(edges, bits, 0, least, first)
+    _divide(ahead, 0)
     _listen(edges, bits, 1, least, second)
+    _divide(ahead, 1)
     _listen(edges, bits, 2, least, third)
+    _divide(ahead, 2)
     zero, one = _exchange(prior, first, second, third, 0), _exchange(prior, first, second, third, 1)
     low_odd, low = at_least(one, zero), larger(one, zero)
-    two, three = (
-        _exchange(prior, first, second, third, 2),
-        _exchange(prior, first, second, third, 3),
-    )
+    _divide(ahead, 3)
+    two = _exchange(prior, first, second, third, 2)
+    three = _exchange(prior, first, second, third, 3)
     high_odd, is_high = at_least(three, two), at_least(larger(three, two), low)
+    _divide(ahead, 4)
+    _transform(first, bits)
+    _divide(ahead, 5)
+    _transform(second, bits)
+    _divide(ahead, 6)
+    _transform(third, bits)
+    _divide(ahead, 7)
+    _divide(ahead, 8)
     _speak(edges, bits, 0, first)
     _speak(edges, bits, 1, second)
     _speak(edges, bits, 2, third)
@@ -99,6 +113,8 @@ def _update(state: Flooding, flight: Flight, bits: Bits, column: int) -> None:
     for x in range(q):
         belief[x], after[x] = vectors(state.priors)[column * q + x], splat(1)
     for k in range(degree):
+        for a in range(q - 1):
+            _divide(edges, (k + EDGES_AHEAD) * (q - 1) + a)
         _listen(edges, bits, k, splat(q * state.least_answer), own)
         for x in range(q):
             scratch[2 * (k * q + x)], scratch[2 * (k * q + x) + 1] = belief[x], own[x]
@@ -114,6 +130,7 @@ def _update(state: Flooding, flight: Flight, bits: Bits, column: int) -> None:
             after[x] = after[x] * scratch[2 * (k * q + x) + 1]
         if degree > SAFE_DEGREE:
             rescale(after, q)
+        _transform(own, bits)
         _speak(edges, bits, k, own)
 
 
@@ -138,18 +155,14 @@ def rescale(values: Pointer, q: int) -> None:
 
 
 @inlined
-def _divide(edges: Edges, bits: Bits, k: int) -> None:
-    """Replace an edge's message with its check's answer."""
-    slots = (1 << len(bits)) - 1
-    for a in range(slots):
-        at = k * slots + a
-        edges.messages[at] = product_of(edges, at)[0] / edges.messages[at]
+def _divide(edges: Edges, coefficient: int) -> None:
+    """Replace a coefficient of a message with that of its check's answer."""
+    edges.messages[coefficient] = product_of(edges, coefficient)[0] / edges.messages[coefficient]
 
 
 @inlined
 def _listen(edges: Edges, bits: Bits, k: int, least: Lanes, answer: Pointer) -> None:
     q = 1 << len(bits)
-    _divide(edges, bits, k + EDGES_AHEAD)
     answer[0] = splat(1)
     for a in range(q - 1):
         answer[a + 1] = edges.messages[k * (q - 1) + a]
@@ -176,10 +189,15 @@ def keep_belief(beliefs: Array, bits: Bits, column: int, belief: Pointer) -> Non
 
 
 @inlined
-def _speak(edges: Edges, bits: Bits, k: int, message: Pointer) -> None:
-    slots = (1 << len(bits)) - 1
+def _transform(message: Pointer, bits: Bits) -> None:
+    """To Walsh coefficients. The first gives way to the scale of the others."""
     hadamard(message, bits)
-    scale = splat(1) / message[0]
+    message[0] = splat(1) / message[0]
+
+
+@inlined
+def _speak(edges: Edges, bits: Bits, k: int, message: Pointer) -> None:
+    slots, scale = (1 << len(bits)) - 1, message[0]
     for a in range(slots):
         own, product = message[a + 1] * scale + splat(NEVER_ZERO), product_of(edges, k * slots + a)
         edges.messages[k * slots + a] = own

@@ -6,6 +6,7 @@ import pytest
 import mdcodes as mc
 from mdcodes.channels.noise import draw_frame
 from mdcodes.codes.circulants import with_random_weights
+from mdcodes.decoding.flight import make_flight
 from mdcodes.decoding.reference import layered_reference, reference_decode
 from mdcodes.simulation.batch import run_batch
 from mdcodes.simulation.runner import make_experiment
@@ -165,3 +166,16 @@ def test_erasures_and_certainties():
 def test_bad_input_is_refused(arguments, cause):
     with pytest.raises(mc.InputError, match=cause):
         mc.decode(mc.from_matrix([[1, 1, 0], [0, 1, 1]]), **arguments)
+
+
+@pytest.mark.parametrize("q", [2, 4, 16])
+def test_the_witnesses_pass_every_codeword_and_few_other_words(q):
+    rng = np.random.default_rng(q)
+    code = uneven_code(rng, q)
+    flight, passed = make_flight(code, 8, 1, 0), []
+    words = np.vstack([random_codewords(code, 40, rng), rng.integers(0, q, (400, code.n))])
+    for word in words:
+        covering = flight.witnesses[(word[:, None] >> np.arange(code.gf.p) & 1).ravel() > 0]
+        passed.append(not np.bitwise_xor.reduce(covering))
+    assert all(passed[:40])
+    assert sum(passed[40:]) < 10
