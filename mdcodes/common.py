@@ -23,6 +23,7 @@ Bits: TypeAlias = tuple[int, ...]
 
 MAX_SEED = 2**64 - 1
 MAX_WORKERS = 1024
+EFFORTS = 0.01, 1000
 
 
 def no_progress(step: str, done: float) -> None:

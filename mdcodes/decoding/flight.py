@@ -98,7 +98,7 @@ def unrefuted(flight: Flight, lanes: int) -> int:
         for at in range(len(flight.witnesses)):
             lanes_of_bit, covered = decisions[at], np.uint8(flight.witnesses[at] & own)
             odd = mask(odd ^ (lanes_of_bit if covered else mask(0)))
-        lanes &= ~np.int64(odd)
+        lanes &= ~int(np.int64(odd))
     return lanes
 
 

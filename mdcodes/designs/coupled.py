@@ -6,11 +6,11 @@ from mdcodes.codes.blueprint import Blueprint
 from mdcodes.codes.code import Code
 from mdcodes.codes.construction import check_sc_sizes, oo_cpo_code
 from mdcodes.codes.field import Field
-from mdcodes.common import Progress, generator, no_progress, real, worker_count
+from mdcodes.common import EFFORTS, Progress, generator, no_progress, real, worker_count
 from mdcodes.designs.draft import PARTITION, POWERS, Draft
 from mdcodes.designs.few_cycles import fewest_cycles
 from mdcodes.designs.goal import Goal
-from mdcodes.designs.model import EFFORTS, Problem
+from mdcodes.designs.model import Problem
 from mdcodes.designs.targets import check_lengths
 from mdtheory.errors import InputError
 

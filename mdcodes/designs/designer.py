@@ -9,14 +9,14 @@ from mdcodes.channels.base import Channel
 from mdcodes.codes.circulants import movable
 from mdcodes.codes.code import MAX_ENTRIES, Code, Structure
 from mdcodes.codes.md import check_copies
-from mdcodes.common import MAX_SEED, Progress, no_progress, real, worker_count
+from mdcodes.common import EFFORTS, MAX_SEED, Progress, no_progress, real, worker_count
 from mdcodes.decoding.decoder import AnyDecoder, BatchDecoder, chosen
 from mdcodes.designs.aiming.rounds import aim
 from mdcodes.designs.direct import design_directly
 from mdcodes.designs.draft import RELOCATIONS, Draft, check_free
 from mdcodes.designs.fewest import solver_module
 from mdcodes.designs.guessing import guess
-from mdcodes.designs.model import EFFORTS, Problem
+from mdcodes.designs.model import Problem
 from mdcodes.designs.recount import recount
 from mdcodes.designs.report import Design
 from mdcodes.designs.targets import check_lengths, named_targets
@@ -102,7 +102,8 @@ def design(
     )
     failures = Counter({check_class(*key): frames for key, frames in (profile or {}).items()})
     draft = Draft.of(problem, free)
-    draft.walks(dict.fromkeys(lengths, 1), ())  # to refuse too many cycles before any are counted
+    if lengths:  # refuse too many cycles before any are counted
+        draft.walks(dict.fromkeys(lengths, 1), ())
     if channel is not None:
         outcome = aim(draft, channel, chosen(decoder, None), keep_weights)
     elif method == "best":

@@ -12,7 +12,7 @@ from mdcodes.designs.fewest import fewest_relocations
 from mdcodes.designs.model import Model, Problem
 from mdcodes.designs.report import Outcome
 from mdcodes.designs.rivals import break_cycles, draw_relocations
-from mdcodes.designs.targets import Censuses, choose_classes
+from mdcodes.designs.targets import Censuses, choose_classes, worth_reporting
 
 REMOVING = ("paper", "fewest")
 REPORT_ONLY = 0.02  # of the usual work on a census, where the method makes no use of the classes
@@ -26,14 +26,16 @@ def design_directly(
     failures: Counter[UASClass],
 ) -> Outcome:
     absent, proof, notes = list[UASClass](), None, list[str]()
+    irremovable = dict[UASClass, int]()
     if not (classes or lengths):
         censuses = Censuses(problem, REPORT_ONLY if method == "cycles" else 1)
         classes, absent = choose_classes(censuses, [each for each, _ in failures.most_common()])
-        classes = classes or censuses.irremovable
-        if (
-            method in REMOVING
-        ):  # one target, as in the paper: the commonest failure, or the smallest
+        if method in REMOVING:
+            # One target, as in the paper: the commonest failure, or the smallest.
+            classes = classes or [*censuses.irremovable]
             classes, absent = sorted(classes, key=lambda c: (-failures[c], c[0] + 2 * c[1]))[:1], []
+        else:
+            irremovable = worth_reporting(censuses, classes)
     if method == "cycles":
         lengths = lengths or [*filter(None, [girth(problem.od)])]
         R = break_cycles(problem, lengths)
@@ -48,7 +50,8 @@ def design_directly(
             for target in classes:
                 check_assumptions(problem.od, problem.M, target)
             R, notes = _successively(model, classes)
-    return Outcome(Draft(problem, R), sorted(classes), absent, lengths, notes, proof)
+    facts = Draft(problem, R), sorted(classes), absent, lengths, notes, proof
+    return Outcome(*facts, irremovable=irremovable)
 
 
 def _successively(model: Model, targets: list[UASClass]) -> tuple[Array, list[str]]:

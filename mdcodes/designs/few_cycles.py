@@ -14,6 +14,7 @@ from mdcodes.designs.goal import Goal, Trials
 from mdcodes.designs.model import Problem
 from mdcodes.designs.search.annealing import anneal
 from mdcodes.designs.search.walks import MAX_TERMS
+from mdcodes.designs.targets import cycle_harm
 from mdtheory.errors import LimitError
 
 ROUNDS, CHAINS = 8, 2
@@ -73,8 +74,8 @@ def raise_girth(draft: Draft, rng: np.random.Generator) -> Trials:
     trials = Trials(Goal())
     trials.add(draft)
     for length in range(girth(draft.problem.od) or LONGEST_GUIDE + 2, LONGEST_GUIDE + 1, 2):
-        goal = Goal.of(draft.problem, {}, [length])
-        goal = replace(goal, most=dict.fromkeys(goal.most, 0))
+        cost, shorter = cycle_harm(draft.problem.od, length), range(4, length, 2)
+        goal = Goal(cycles={length: cost}, most=dict.fromkeys(shorter, 0))
         try:
             trials = fewest_cycles(
                 replace(trials.best.draft, free=draft.free), goal, rng, GUIDE_TERMS

@@ -1,7 +1,7 @@
 """The method `best` without a channel point: targets that the user names, or that a guess ranks."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from statistics import median
 
@@ -14,7 +14,7 @@ from mdcodes.designs.model import by_class
 from mdcodes.designs.report import Outcome
 from mdcodes.designs.rivals import CLEAR_GAIN, random_arrangements
 from mdcodes.designs.searched import Searched
-from mdcodes.designs.targets import Censuses, choose_classes, harm, weigh
+from mdcodes.designs.targets import Censuses, choose_classes, harm, weigh, worth_reporting
 
 FEW_CLASSES = 2  # with fewer, the census has not reached far enough
 
@@ -27,14 +27,17 @@ def guess(
     keep_weights: bool,
 ) -> Outcome:
     problem, classes, absent, notes = draft.problem, named, list[UASClass](), list[str]()
-    if not (named or lengths):
+    irremovable = dict[UASClass, int]()
+    if guessing := not (named or lengths):
         censuses = Censuses(problem)
         classes, absent = choose_classes(censuses, [each for each, _ in failures.most_common()])
+        irremovable = worth_reporting(censuses, classes)
         if censuses.irremovable:
             notes.append(f"Left out, as no relocation removes them: {_list(censuses.irremovable)}.")
     goal = Goal.of(problem, weigh(sorted(classes) + absent, failures), lengths)
-    chance = _chance(draft, goal)
-    if not (named or lengths) and (len(classes) < FEW_CLASSES or chance == 0) and problem.units:
+    too_few = guessing and len(classes) < FEW_CLASSES and problem.units > 0
+    chance = None if too_few else _chance(draft, goal)
+    if too_few or (guessing and chance == 0):
         chance = _chance(draft, goal := _widened(draft, goal))
     outcome = Outcome(minimise(draft, goal), sorted(classes), absent, sorted(goal.cycles))
     if goal.listed:
@@ -43,11 +46,11 @@ def guess(
         counts = ", ".join(f"{each} {found[each]} → {kept[each]}" for each in found)
         notes.append(f"Past the reach of the census, a search found some sets, of which: {counts}.")
     notes += [] if chance is None else _against_chance(goal.cost_of(outcome.draft), chance)
-    outcome = replace(outcome, notes=notes)
+    outcome = replace(outcome, notes=notes, irremovable=irremovable)
     return outcome if keep_weights else with_weights(outcome, named=bool(named))
 
 
-def _list(classes: Sequence[UASClass]) -> str:
+def _list(classes: Iterable[UASClass]) -> str:
     return ", ".join(map(str, sorted(classes)))
 
 

@@ -19,7 +19,6 @@ from mdcodes.designs.patterns import Ends, Form, Key, Pattern, pattern_of
 from mdcodes.designs.search.objects import Conditions
 
 MAX_ORBITS = 1_000_000
-EFFORTS = 0.01, 1000
 
 
 @dataclass(frozen=True)
@@ -49,6 +48,8 @@ class Problem:
     progress: Progress = no_progress
     structures: Mapping[UASClass, tuple[str, ...]] = field(default_factory=dict)
     leafless: frozenset[UASClass] = frozenset()
+    _listed_classes: set[UASClass] = field(default_factory=set, init=False)
+    _own_orbits: dict[Key, Orbit] = field(default_factory=dict, init=False)
 
     @cached_property
     def unit_of_entry(self) -> Array:
@@ -97,6 +98,16 @@ class Problem:
 
         With z their forms hold for the powers too, and leave out what keeps nodes apart.
         """
+        if R is not None or z is not None:
+            return self._list_orbits(classes, R, z)
+        if unlisted := set(classes) - self._listed_classes:
+            self._own_orbits.update(self._list_orbits(unlisted))
+            self._listed_classes.update(unlisted)
+        return {key: o for key, o in sorted(self._own_orbits.items()) if o.uas_class in classes}
+
+    def _list_orbits(
+        self, classes: Collection[UASClass], R: Array | None = None, z: int | None = None
+    ) -> dict[Key, Orbit]:
         code = self.od if R is None else self.md_code(R)
         share = self.M if R is None else 1
         rows = (

@@ -32,12 +32,15 @@ def recount(start: Draft, outcome: Outcome, method: str, *, named: bool) -> Desi
     problem, result, classes = start.problem, outcome.draft, outcome.classes
     unit, notes = unit_name(problem.od), [*outcome.notes]
     model = Model(problem, problem.orbits(classes).values())
-    after = problem.count(result.code, classes + outcome.absent, problem.progress)
+    fixed = outcome.irremovable
+    after = problem.count(result.code, [*classes, *outcome.absent, *fixed], problem.progress)
     problem.progress("means under random relocation", 0.0)
     reports = {
-        each: _report_class(problem, each, model.orbits, left, outcome.carriers.get(each))
+        each: ClassReport(fixed[each], left, fixed[each], Fraction(fixed[each]), False)
+        if each in fixed
+        else _report_class(problem, each, model.orbits, left, outcome.carriers.get(each))
         for each, left in after.items()
-        if left or each in classes
+        if left or each in classes or each in fixed
     }
     if (named or method in REMOVING) and start.free == {RELOCATIONS}:
         kept = model.census(result.R)
@@ -47,7 +50,7 @@ def recount(start: Draft, outcome: Outcome, method: str, *, named: bool) -> Desi
         for each, names in sorted(problem.structures.items())
         if not reports[each].before
     ]
-    if not (classes or outcome.lengths or outcome.rates):
+    if not (classes or fixed or outcome.lengths or outcome.rates):
         notes.append("The code has no absorbing set small enough to design against.")
     if RELOCATIONS not in start.free and problem.M > 1:
         notes.append("Relocations were not free, so the copies are uncoupled. M = 1 gives one.")

@@ -67,7 +67,8 @@ class ErrorRates:
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a method hands over to be recounted. `absent` classes were only to be kept out."""
+    """What a method hands over to be recounted. `absent` classes were only to be kept out, and
+    `irremovable` ones, with their instances before, are only to be reported."""
 
     draft: Draft
     classes: list[UASClass]
@@ -77,6 +78,7 @@ class Outcome:
     proof: str | None = None
     carriers: dict[UASClass, Carrying] = field(default_factory=dict)
     rates: ErrorRates | None = None
+    irremovable: dict[UASClass, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

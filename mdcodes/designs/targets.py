@@ -79,7 +79,8 @@ class Censuses:
 
     def __init__(self, problem: Problem, share: float = 1) -> None:
         od = problem.od
-        self.problem, self.room, self.irremovable = problem, ORBITS, list[UASClass]()
+        self.problem, self.room = problem, ORBITS
+        self.irremovable: dict[UASClass, int] = {}  # with their instances in the M copies
         self._symmetry, self._too_dear = Symmetry(od), list[UASClass]()
         # A step takes longer among heavy columns, and in a graph that leaves the cache.
         cost = max(1, od.column_weights.max() / LIGHT_COLUMN) * max(1, od.edges / CACHED_EDGES)
@@ -99,7 +100,7 @@ class Censuses:
         rows = [(each, *row) for kind in found.values() for row in kind.rows()]
         parts = (problem.orbits_of(problem.od, some) for some in (rows[:20], rows[20:]))
         if rows and problem.M > 1 and all(o.pattern.is_fixed for p in parts for o in p.values()):
-            self.irremovable.append(each)
+            self.irremovable[each] = problem.M * sum(int(kind.count) for kind in found.values())
             return None
         self.room -= len(rows)
         return len(rows)
@@ -131,6 +132,12 @@ def choose_classes(
         if (count := censuses.count(each)) is not None:
             (present if count else absent).append(each)
     return present, [each for each in absent if present and harm(each) > min(map(harm, present))]
+
+
+def worth_reporting(censuses: Censuses, present: list[UASClass]) -> dict[UASClass, int]:
+    """The irremovable classes that are among the most harmful of all."""
+    worst = sorted([*present, *censuses.irremovable], key=harm, reverse=True)[:MAX_CLASSES]
+    return {each: count for each, count in censuses.irremovable.items() if each in worst}
 
 
 def weigh(classes: Iterable[UASClass], profile: Counter[UASClass]) -> dict[UASClass, float]:

@@ -13,7 +13,7 @@ import numpy as np
 from mdcodes.channels.base import Channel
 from mdcodes.channels.philox import MAX_FRAMES
 from mdcodes.codes.code import Code
-from mdcodes.common import MAX_SEED, Progress, no_progress, real
+from mdcodes.common import EFFORTS, MAX_SEED, Progress, no_progress, real
 from mdcodes.decoding.decoder import AnyDecoder, BatchDecoder, chosen
 from mdcodes.decoding.engines import check_decoder
 from mdcodes.files import FilePath
@@ -35,7 +35,6 @@ from mdcodes.simulation.statistics import Setting, Tally
 from mdcodes.simulation.workers import Workers, open_workers
 from mdtheory.errors import whole
 
-EFFORTS = 0.01, 1000
 SAVE_SECONDS = 20
 
 

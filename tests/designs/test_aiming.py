@@ -60,10 +60,13 @@ def test_lower_bounds_rank_nothing(monkeypatch):
     assert "do not rank the codes" in result.notes[0]
 
 
-def test_irremovable_classes_are_left_out():
-    result = mc.design(with_leaves(mc.array_code(3, 7, 3)), 3, effort=0.05)
+def test_irremovable_classes_are_reported_and_not_aimed_at():
+    od = with_leaves(mc.array_code(3, 7, 3))
+    result = mc.design(od, 3, effort=0.05)
     assert "Left out, as no relocation removes them: (3, 1), (4, 0)" in result.notes[0]
-    assert all(each.fixed < each.before for each in result.classes.values() if each.before)
+    own = result.classes[4, 0]
+    assert own.fixed == own.before == 3 * mc.count(od, classes=[(4, 0)]).counts[4, 0]
+    assert result.after == mc.count(result.code, classes=result.classes).counts
 
 
 def test_a_design_that_chance_would_match_says_so():

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from mdcodes.channels.base import Channel
+from mdcodes.common import EFFORTS
 from mdcodes.decoding.decoder import AnyDecoder
 from mdcodes.designs.aiming.harms import Harms, Measured
 from mdcodes.designs.best import minimise, with_weights
@@ -14,7 +15,7 @@ from mdcodes.designs.draft import RELOCATIONS, Draft
 from mdcodes.designs.report import ErrorRates, Outcome
 from mdcodes.designs.rivals import CLEAR_GAIN, random_arrangements
 from mdcodes.floors.estimates import Estimate
-from mdcodes.floors.runner import EFFORTS, floor, further_point
+from mdcodes.floors.runner import floor, further_point
 
 ROUNDS = 2
 MEASURING = 0.25  # the effort of `floor`, over that of the design
