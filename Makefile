@@ -2,17 +2,33 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test
+.PHONY: demo test lint docs test-oldest
 
 demo: $(VENV)/.installed
 	$(BIN)/mdcodes reproduce
 
 test: $(VENV)/.installed-dev
+	$(MAKE) -j 2 lint docs
+	$(BIN)/pytest -q -n 2
+
+lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -q -n 2
+
+# A broken link or docstring is a warning, and every warning fails the build.
+docs: $(VENV)/.installed-dev
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning -c docs -d build/doctrees . site
+	cp site/README.html site/index.html
+
+# The tests again, with every lower bound of pyproject.toml taken as the exact version.
+test-oldest:
+	$(PYTHON) -m venv --clear .venv-oldest
+	grep -o '"[^" ]*>=[0-9.]*"' pyproject.toml | sed 's/"//g; s/\[.*\]//; s/>=/==/; /^==/d' > .venv-oldest/bounds.txt
+	.venv-oldest/bin/pip install --quiet -c .venv-oldest/bounds.txt \
+		--editable ".[fewest,cluster,galois,formats]" hatchling pytest pytest-xdist
+	.venv-oldest/bin/pytest -q -n 2
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -16,6 +16,7 @@ from .cycles import shortest_basis as shortest_basis
 from .cycles import tree_basis as tree_basis
 from .definition3 import Overlap as Overlap
 from .definition3 import Regeneration as Regeneration
+from .definition3 import Verdict as Verdict
 from .definition3 import is_non_regenerable as is_non_regenerable
 from .definition3 import is_stand_alone as is_stand_alone
 from .errors import InputError as InputError

@@ -27,6 +27,8 @@ Shared = dict[int, int]
 
 @dataclass(frozen=True)
 class Verdict(Generic[Witness]):
+    """True if the property holds. Otherwise the `witness` shows that it does not."""
+
     witness: Witness | None = None
 
     def __bool__(self) -> bool:

@@ -16,6 +16,7 @@ Count: TypeAlias = int | sympy.Expr
 
 # No assumptions, so that this is the symbol that sympify("M") gives.
 M = sympy.Symbol("M")
+"""The number of copies, as the symbol that every formula takes by default."""
 
 MAX_COUNT = 10**9
 

@@ -1,11 +1,18 @@
 """A typed user can name every type of the public API, and read what each name is for."""
 
 import inspect
+import re
+import runpy
 import typing
 from functools import cached_property
+from pathlib import Path
+
+import pytest
 
 import mdcodes
 import mdtheory
+
+SCRIPT = Path(__file__).with_name("typed_user.py")
 
 
 def public_names():
@@ -34,7 +41,8 @@ def with_members():
 
 
 def types_in(hint):
-    yield from [hint] * inspect.isclass(hint)
+    origin = typing.get_origin(hint) or hint
+    yield from [origin] * inspect.isclass(origin)
     for part in hint if isinstance(hint, list) else typing.get_args(hint):
         yield from types_in(part)
 
@@ -60,3 +68,16 @@ def test_every_public_name_is_documented():
         if needs_one and (item.__doc__ or f"{item.__name__}(").startswith(f"{item.__name__}(")
     ]
     assert not bare
+
+
+def test_the_typed_script_uses_every_public_name(tmp_path):
+    used = set(re.findall(r"\b(m[ct]\.\w+)", SCRIPT.read_text("utf-8")))
+    public = {f"mc.{name}" for name in mdcodes.__all__}
+    assert used == public | {f"mt.{name}" for name in mdtheory.__all__}
+    runpy.run_path(str(SCRIPT))["main"](tmp_path)
+
+
+def test_the_typed_script_passes_strict_mypy(monkeypatch):
+    monkeypatch.chdir(SCRIPT.parents[1])
+    report, _, status = pytest.importorskip("mypy.api").run(["--strict", str(SCRIPT)])
+    assert not status, report
