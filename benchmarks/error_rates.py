@@ -126,20 +126,29 @@ def windows() -> None:
         figure.subplots(1, 2), cases, strict=True
     ):
         base, decoders = crossing(code, block, channels), [replace(block, window=W) for W in sizes]
-        losses = np.array([crossing(code, each, channels) - base[0] for each in decoders])
-        losses *= 1 if unit == "dB" else -1
+        # With few iterations a window can beat the block decoder, so that also runs with more.
+        longer = replace(block, iterations=10 * block.iterations)
+        rivals = np.array([crossing(code, each, channels) for each in (longer, *decoders)])
+        shifts = (rivals - base[0]) * (1 if unit == "dB" else -1)
+        longer_loss, losses = shifts[0, 0], shifts[1:]
         latencies = [each.latency(code) for each in decoders]
         print(f"{name}: the block decoder crosses {LEVEL:g} at {base[0]:.5g}")
+        print(f"  with {longer.iterations} iterations its loss is {longer_loss:.3g}")
         for W, latency, loss in zip(sizes, latencies, losses, strict=True):
             print(
                 f"  W = {W} | {latency:.2f} | {loss[0]:.3g} ({loss[1]:.3g} to {loss[2]:.3g})",
                 flush=True,
             )
-            axes.annotate(f"W = {W}", (latency, loss[0]), (4, 6), textcoords="offset points")
+            label = f"W = {W}" if sizes[0] == W else f"{W}"
+            axes.annotate(label, (latency, loss[0]), (5, 5), textcoords="offset points")
         axes.errorbar(
             latencies, losses[:, 0], abs(losses[:, 1:] - losses[:, :1]).T, marker="o", capsize=2.5
         )
-        axes.axhline(0, color="0.3", linewidth=0.8)
+        for loss, decoder, style in ((0, block, "-"), (longer_loss, longer, ":")):
+            label = f"block decoder, {decoder.iterations} iterations"
+            axes.axhline(loss, color="0.3", linewidth=0.8, linestyle=style, label=label)
+        axes.legend(fontsize=8)
+        axes.margins(y=0.1)
         axes.set(
             xlabel="Latency (W + m) / L", ylabel=f"Loss at FER {LEVEL:g} ({unit})", xlim=(0.2, 1.15)
         )
