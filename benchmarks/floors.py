@@ -157,7 +157,7 @@ MIN_SUM = [
     Case("CCSDS 128", published("ccsds_128_64.alist"), mc.AWGN(5.25), COUNTED, SIX_BITS),
     Case("WiMAX 576", WIMAX, mc.AWGN(3.5), COUNTED, layered(5, offset=1, belief_bits=7)),
     Case("PEG 1008", published("peg_1008_504.alist"), mc.AWGN(3), COUNTED, SIX_BITS),
-    Case("OD 2", od2, mc.AWGN(4.6), COUNTED, SIX_BITS),
+    Case("OD 2", od2, mc.AWGN(4.4), partial(simulated, 300), SIX_BITS),
 ]
 CASES = DEVELOPED_ON + CHOSEN_AFTERWARDS + MIN_SUM
 
