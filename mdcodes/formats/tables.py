@@ -10,12 +10,17 @@ from mdtheory.errors import InputError, warn
 def without_header(numbers: Numbers, options: Options) -> Numbers:
     if states_its_size(numbers):
         return numbers.rows(1)
-    numbers = one_block(numbers, options)
+    title, numbers = max(numbers.titles.values(), default=0), one_block(numbers, options)
     first = numbers.values[: numbers.lengths[0]]
     if options.header is not None:
         options.use("header")
         if options.header and len(numbers) == 1:
             raise InputError("--header leaves no row")
+        if options.header and title:
+            warn(
+                f"--header dropped line {numbers.lines[0]}, and line {title} was skipped as text;"
+                " if that text is the header, leave out --header"
+            )
         return numbers.rows(1) if options.header else numbers
     counts = len(numbers) > 1 and len(first) > 2 and first[0] in (0, 1)
     if counts and numbers.unit == "line" and (np.diff(first) == 1).all():
