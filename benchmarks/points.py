@@ -9,7 +9,6 @@ import warnings
 from functools import partial
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 import numpy as np
 
@@ -17,9 +16,11 @@ import mdcodes as mc
 from benchmarks.designs import designed, flash, measure, print_ratio
 from mdcodes.channels.base import Channel
 from mdcodes.files import make_folder
+from mdcodes.floors.runner import further_point
 
 PART, MATRICES, FOLDER = (*sys.argv[1:], "", "", "")[:3]
-OUT, SEED = Path(FOLDER or "results"), 777
+OUT, SEED, EFFORT = Path(FOLDER or "results"), 777, 0.25
+DEFAULT = mc.Decoder()
 
 
 def flash_code() -> mc.Code:
@@ -32,17 +33,17 @@ def flash_code() -> mc.Code:
     return mc.design(first, 1, cycles=4, free="powers", effort=0.02).code
 
 
-def rate(name: str, code: mc.Code, channel: Channel, decoder: mc.Decoder | None = None) -> float:
-    options = {"seed": SEED, "label": name, "results": OUT / "floors.csv"}
-    each = mc.floor(code, channel, decoder=decoder, **options)
+def rate(name: str, code: mc.Code, channel: Channel, decoder: mc.Decoder = DEFAULT) -> float:
+    options = {"seed": SEED, "effort": EFFORT, "label": name, "results": OUT / "floors.csv"}
+    each = further_point(code, channel, decoder=decoder, **options)
     causes = ", ".join(f"{stuck[:2]} {share:.0%}" for stuck, share in each.causes[:4])
     print(f"  {name}: {each!r}; {causes}", flush=True)
     return each.fer
 
 
-def random_median(name: str, od: mc.Code, channel: Channel, **options: Any) -> float:
+def random_median(name: str, od: mc.Code, channel: Channel, decoder: mc.Decoder = DEFAULT) -> float:
     codes = (mc.design(od, 3, cycles=4, method="random", seed=SEED + n).code for n in range(5))
-    return median(rate(f"{name}-random-{n}", c, channel, **options) for n, c in enumerate(codes))
+    return median(rate(f"{name}-random-{n}", c, channel, decoder) for n, c in enumerate(codes))
 
 
 def md1() -> None:
@@ -61,28 +62,29 @@ def md1() -> None:
             print_ratio(f"{free} / paper at {wear}", *counted)
 
 
-def other(name: str, od: mc.Code, point: Channel, decoder: mc.Decoder | None = None) -> None:
+def other(name: str, od: mc.Code, point: Channel, decoder: mc.Decoder = DEFAULT) -> None:
     code, facts = designed(OUT, name, od, channel=point, decoder=decoder)
     print(name, facts, flush=True)
     ours = rate(name, code, point, decoder)
-    print(f"{name}: {ours / random_median(name, od, point, decoder=decoder):.2g} of chance")
+    print(f"{name}: {ours / random_median(name, od, point, decoder):.2g} of chance")
 
 
 def published(name: str, file: str, point: Channel) -> None:
     other(name, mc.load(Path(MATRICES) / file), point)
 
 
+def storage() -> None:
+    decoder = mc.Decoder("min-sum", "layered", scale=0.75, bits=6, iterations=20)
+    for wear in (26_500, 26_200):
+        other(f"flash-{wear}", flash_code(), flash(wear), decoder)
+
+
 if __name__ == "__main__":
     PARTS = {
         "md1": md1,
         "ethernet": partial(published, "ethernet", "ieee8023an_2048.alist", mc.AWGN(3.7)),
-        "5g": partial(published, "5g", "nr_bg2_z112.qc", mc.AWGN(0.5)),
-        "flash": lambda: other(
-            "flash",
-            flash_code(),
-            mc.AWGN(5),
-            mc.Decoder("min-sum", "layered", scale=0.75, bits=6, iterations=20),
-        ),
+        "5g": partial(published, "5g", "nr_bg2_z112.qc", mc.AWGN(-0.1)),
+        "flash": storage,
     }
     if PART not in PARTS or not MATRICES:
         sys.exit(__doc__)

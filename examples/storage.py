@@ -15,8 +15,8 @@ def main(matrix: Path, fits: Path, wears: list[float], effort: float, folder: Pa
     od, table = mc.load(matrix), mc.load_flash_table(fits)
     device = [mc.NLM(pe_cycles, table=table) for pe_cycles in wears]
 
-    # Design for the last wear. Each measurement inside has noise of its own.
-    result = mc.design(od, M, channel=device[-1], decoder=DECODER, effort=effort)
+    # Design for the first wear, where failures are easiest to measure.
+    result = mc.design(od, M, channel=device[0], decoder=DECODER, effort=effort)
     mc.save(result.code, folder / "md.json")
     mc.save(result.code, folder / "md.alist")
     print(f"{result.relocated} of {result.units} {result.unit} relocated", *result.notes, sep="\n")
@@ -40,7 +40,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--matrix", type=Path, default=HERE / "code.qc")
     parser.add_argument("--fits", type=Path, default=HERE / "device.csv")
-    parser.add_argument("--wears", type=float, nargs="+", default=[24_000, 22_000, 20_000, 18_000])
+    parser.add_argument("--wears", type=float, nargs="+", default=[22_000, 20_000, 18_000])
     parser.add_argument("--effort", type=float, default=0.25)
     parser.add_argument("--folder", type=Path, default=Path("results/storage"))
     main(**vars(parser.parse_args()))

@@ -125,14 +125,15 @@ def further_point(
     decoder: AnyDecoder,
     effort: float,
     seed: int,
-    workers: int | None,
     label: str,
-    progress: Progress,
+    workers: int | None = None,
+    results: FilePath | None = None,
+    progress: Progress = no_progress,
 ) -> Estimate:
     """With its own plain check alone, for work that has run `floor` on a like code already."""
-    budget = make_budget(code, decoder.iterations, effort)
+    budget, store = make_budget(code, decoder.iterations, effort), open_results(results, decoder)
     with open_workers(workers, None) as pool:
-        run = _Run(Catalogue(code, budget, seed, pool, workers, progress), Tally(0, 100), 0, None)
+        run = _Run(Catalogue(code, budget, seed, pool, workers, progress), Tally(0, 100), 0, store)
         setting = make_setting(code, channel, decoder, label)
         return run.point(make_experiment(code, channel, decoder, seed), setting)
 

@@ -10,6 +10,7 @@ from mdcodes.designs import searched, targets
 from mdcodes.designs.aiming import harms, rounds
 from mdcodes.designs.model import Model, Problem
 from mdcodes.designs.searched import Searched
+from mdcodes.simulation.profile import LARGE
 from tests.floors.enumeration import enumerated_fer
 from tests.helpers import tanner_code
 
@@ -45,19 +46,21 @@ def test_the_evidence_when_the_failures_cannot_be_removed(cli):
     assert "cannot halve" in result["notes"][1]
 
 
-def test_lower_bounds_rank_nothing(monkeypatch):
+@pytest.mark.parametrize("causes", [(), ((LARGE, 1.0),)])
+def test_lower_bounds_rank_nothing(monkeypatch, causes):
     real = mc.floor(mc.array_code(3, 5), mc.BSC(1e-5), effort=0.01)
 
     def bounded(code, channel, *, label, **_):
         fer = 1e-50 if label.startswith("random") else 1e-9
-        ends = {"fer": fer, "fer_low": fer / 2, "fer_high": 2 * fer, "causes": (), "worst_sets": ()}
-        return replace(real, **ends, trusted=fer > 1e-50, lower_bound=fer == 1e-50)
+        ends = {"fer": fer, "fer_low": fer / 2, "fer_high": 2 * fer, "worst_sets": ()}
+        return replace(real, **ends, causes=causes, trusted=fer > 1e-50, lower_bound=fer == 1e-50)
 
     monkeypatch.setattr(rounds, "floor", bounded)
     monkeypatch.setattr(rounds, "further_point", bounded)
     result = mc.design(mc.array_code(3, 5), 2, channel=mc.BSC(1e-5), effort=0.01)
-    assert len(result.notes) == 1
+    assert len(result.notes) == 1 + len(causes)
     assert "do not rank the codes" in result.notes[0]
+    assert ("100% lie near no small set" in result.notes[-1]) == bool(causes)
 
 
 def test_irremovable_classes_are_reported_and_not_aimed_at():

@@ -87,10 +87,16 @@ def _at_most(estimate: Estimate) -> float:
 
 def _verdict(rates: ErrorRates) -> list[str]:
     if any(each.lower_bound for each in (rates.after, *rates.random)):
-        return [
+        notes = [
             "Some estimates are only lower bounds, so they do not rank the codes:"
             " design for a noisier point, or raise the effort."
         ]
+        if rates.random and rates.large > CLEAR_GAIN:
+            notes.append(
+                f"Of the failures found under random relocation, {rates.large:.0%} lie near no"
+                " small set, so there may be no floor to remove here."
+            )
+        return notes
     if not rates.random or not rates.random_median:
         return []
     if (ratio := rates.after.fer / rates.random_median) <= CLEAR_GAIN:
