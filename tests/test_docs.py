@@ -31,7 +31,7 @@ def test_the_map_of_the_paper_names_real_functions_and_tests():
 
 
 def test_the_storage_example_ends_in_a_better_code_and_a_plot(tmp_path):
-    mc.save(mc.array_code(3, 7), tmp_path / "small.alist")
+    mc.save(mc.array_code(3, 5), tmp_path / "small.alist")
     main = runpy.run_path(str(ROOT / "examples/storage.py"))["main"]
     main(tmp_path / "small.alist", ROOT / "examples/device.csv", [21_000], 0.01, tmp_path)
     rates = {each.setting.label: each for each in mc.read_estimates(tmp_path / "floor.csv")}
