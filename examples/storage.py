@@ -40,7 +40,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--matrix", type=Path, default=HERE / "code.qc")
     parser.add_argument("--fits", type=Path, default=HERE / "device.csv")
-    parser.add_argument("--wears", type=float, nargs="+", default=[22_000, 20_000, 18_000])
+    parser.add_argument("--wears", type=float, nargs="+", default=[25_000, 24_000, 23_000])
     parser.add_argument("--effort", type=float, default=0.25)
     parser.add_argument("--folder", type=Path, default=Path("results/storage"))
     main(**vars(parser.parse_args()))
