@@ -1,6 +1,8 @@
 """Designs for a channel point, and what a design says when it cannot gain."""
 
+import runpy
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +15,8 @@ from mdcodes.designs.searched import Searched
 from mdcodes.simulation.profile import LARGE
 from tests.floors.enumeration import enumerated_fer
 from tests.helpers import tanner_code
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 @pytest.fixture(autouse=True)
@@ -35,6 +39,16 @@ def test_a_design_for_a_point_has_the_rate_that_it_reports():
     assert result.rates.before.fer == pytest.approx(uncoupled, rel=0.5)
     assert truth < 0.5 * result.rates.random_median
     assert len({each.seed for each in (result.rates.after, *result.rates.random)}) == 4
+
+
+def test_the_storage_example_ends_in_a_better_code_and_a_plot(tmp_path):
+    mc.save(mc.array_code(3, 5), tmp_path / "small.alist")
+    main = runpy.run_path(str(EXAMPLES / "storage.py"))["main"]
+    main(tmp_path / "small.alist", EXAMPLES / "device.csv", [21_000], 0.01, tmp_path)
+    rates = {each.setting.label: each for each in mc.read_estimates(tmp_path / "floor.csv")}
+    assert rates["MD code"].fer_high < rates["uncoupled"].fer_low
+    assert mc.load(tmp_path / "md.alist") == mc.load(tmp_path / "md.json")
+    assert (tmp_path / "storage.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_the_evidence_when_the_failures_cannot_be_removed(cli):

@@ -41,52 +41,74 @@ def always_true(verdict):
     return Verdict()
 
 
-# Each changes the function's result.
-FAULTS = [
-    ("beta.beta_distribution", lambda shares: dict(enumerate(reversed(shares.values())))),
-    ("beta.splits", without_last),
-    ("cycles.L1", without_one),
-    ("cycles.L2", without_one),
-    ("cycles.all_cycles", lambda cycles: cycles[:-1] if len(cycles) > 9 else cycles),
-    ("cycles.cotree", lambda links: list(range(len(links)))),
-    ("cycles.cycle_through", lambda cycle: replace(cycle, nodes=3 * cycle.nodes)),
-    ("cycles.determinant", lambda index: 3 * index),
-    ("cycles.independent", first_twice),
-    ("cycles.shortest_basis", first_twice),
-    ("cycles.tree_basis", first_twice),
-    ("definition3.is_non_regenerable", always_true),
-    ("definition3.is_stand_alone", always_true),
-    ("exact.f_noc", lambda share: share / 2),
-    ("exact.f_not", lambda share: share / 2),
-    ("exact.n_c", one_more),
-    ("exact.s1", lambda share: share / 2),
-    ("exact.s2", lambda share: -share),
-    ("exact.series_classes", without_last),
-    ("expressions.share_in_M", lambda share: share.args[-1].expr if share.is_Piecewise else share),
-    ("formulas.a_md", one_more),
-    ("formulas.d2", one_more),
-    ("formulas.f_0", lambda share: share / 2),
-    ("formulas.f_noc_bound", lambda share: 2 * share),
-    ("formulas.f_nof", lambda share: share / 2),
-    ("formulas.f_not", lambda share: share + 1),
-    ("formulas.f_nou", lambda share: share / 2),
-    ("formulas.f_stb_lower", lambda share: 2 * share),
-    ("formulas.f_stb_upper", lambda share: share / 2),
-    ("formulas.n_c_max", one_less),
-    ("formulas.n_c_min", one_less),
-    ("formulas.n_f", one_more),
-    ("formulas.s1", lambda share: share / 2),
-    ("formulas.s2", lambda share: -share),
-    ("hyperplanes.characteristic", lambda polynomial: polynomial._replace(suspects=[])),
-    ("hyperplanes.count_points", one_more),
-    ("patterns.stretching", lambda result: replace(result, F_girth=2 * result.F_girth)),
-    ("relocation.cycle_is_active", lambda active: True),
-    ("relocation.free_entries", lambda entries: list(range(len(entries)))),
-    ("relocation.is_active", lambda active: False),
-    ("relocation.lift", lambda lift: replace(lift, graph=lift.graph.edge_subgraph([]))),
-    ("subspaces.count_union", lambda points: points._replace(corrections={})),
-    ("subspaces.widened", lambda span: span[:2]),
-]
+# By a claim that must notice them. Each changes the function's result.
+FAULTS = {
+    "equations-4-and-5": {"formulas.d2": one_more, "formulas.n_f": one_more},
+    "shortest-basis": {"cycles.shortest_basis": first_twice},
+    "lemma-1-upper": {"formulas.n_c_max": one_less},
+    "lemma-1-lower": {"formulas.n_c_min": one_less},
+    "theorem-1": {
+        "cycles.cycle_through": lambda cycle: replace(cycle, nodes=3 * cycle.nodes),
+        "cycles.tree_basis": first_twice,
+        "relocation.cycle_is_active": lambda active: True,
+        "relocation.is_active": lambda active: False,
+        "relocation.lift": lambda lift: replace(lift, graph=lift.graph.edge_subgraph([])),
+    },
+    "theorem-1-determinant": {
+        "cycles.cotree": lambda links: list(range(len(links))),
+        "cycles.determinant": lambda index: 3 * index,
+        "relocation.free_entries": lambda entries: list(range(len(entries))),
+    },
+    "lemma-2-f-nof": {"formulas.f_nof": lambda share: share / 2},
+    "theorem-2-f-nou": {
+        "formulas.f_0": lambda share: share / 2,
+        "formulas.f_nou": lambda share: share / 2,
+    },
+    "two-basic-cycles": {
+        "cycles.L1": without_one,
+        "cycles.L2": without_one,
+        "cycles.independent": first_twice,
+        "formulas.f_noc_bound": lambda share: 2 * share,
+        "formulas.f_not": lambda share: share + 1,
+        "formulas.s1": lambda share: share / 2,
+        "formulas.s2": lambda share: -share,
+    },
+    "exact-f-not": {
+        "exact.f_not": lambda share: share / 2,
+        "exact.s2": lambda share: -share,
+        "exact.series_classes": without_last,
+    },
+    "exact-f-noc": {
+        "cycles.all_cycles": lambda cycles: cycles[:-1] if len(cycles) > 9 else cycles,
+        "exact.f_noc": lambda share: share / 2,
+        "exact.n_c": one_more,
+        "exact.s1": lambda share: share / 2,
+        "expressions.share_in_M": lambda share: (
+            share.args[-1].expr if share.is_Piecewise else share
+        ),
+        "hyperplanes.characteristic": lambda polynomial: polynomial._replace(suspects=[]),
+        "hyperplanes.count_points": one_more,
+    },
+    "exact-beta": {
+        "beta.beta_distribution": lambda shares: dict(enumerate(reversed(shares.values()))),
+        "beta.splits": without_last,
+    },
+    "beta-in-m": {
+        "subspaces.count_union": lambda points: points._replace(corrections={}),
+        "subspaces.widened": lambda span: span[:2],
+    },
+    "definition-3": {"definition3.is_non_regenerable": always_true},
+    "definition-3-stand-alone": {"definition3.is_stand_alone": always_true},
+    "average": {"formulas.a_md": one_more},
+    "exact-f-stb": {
+        "patterns.stretching": lambda result: replace(result, F_girth=2 * result.F_girth)
+    },
+    "theorem-3-simple": {
+        "formulas.f_stb_lower": lambda share: 2 * share,
+        "formulas.f_stb_upper": lambda share: share / 2,
+    },
+}
+CLAIM_OF = {path: claim for claim, faults in FAULTS.items() for path in faults}
 
 
 def forget(lifts_too):
@@ -121,14 +143,15 @@ def test_without_a_fault_it_passes_and_calls_just_the_functions_listed(cli, monk
                 path = f"{module}.{name}"
                 replace_everywhere(monkeypatch, path, lambda x, path=path: called.add(path) or x)
     assert cli(VERIFY).status == 0
-    assert called - ONLY_CHECK_INPUT == {path for path, _ in FAULTS}
+    assert called - ONLY_CHECK_INPUT == set(CLAIM_OF)
 
 
-@pytest.mark.parametrize(("path", "change"), FAULTS, ids=[path for path, _ in FAULTS])
-def test_a_fault_makes_verify_exit_with_1(cli, monkeypatch, path, change):
-    replace_everywhere(monkeypatch, path, change)
+@pytest.mark.parametrize(("path", "claim"), CLAIM_OF.items())
+def test_a_fault_makes_verify_exit_with_1(cli, monkeypatch, path, claim):
+    monkeypatch.setattr(verification, "CLAIMS", [c for c in verification.CLAIMS if c.name == claim])
+    replace_everywhere(monkeypatch, path, FAULTS[claim][path])
     run = cli(VERIFY)
-    assert (run.status, "Failed unexpectedly" in run.out) == (1, True)
+    assert (run.status, f"Failed unexpectedly: {claim}" in run.out) == (1, True)
 
 
 def test_a_false_claim_must_fail_on_its_witness(cli, monkeypatch):
