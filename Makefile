@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# Each worker starts on its own half of the tests, so few kernels are compiled twice.
+PYTEST := pytest -q -n 2 --dist worksteal
 
 .PHONY: demo test lint docs test-oldest
 
@@ -9,7 +11,7 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(MAKE) -j 2 lint docs
-	$(BIN)/pytest -q -n 2
+	$(BIN)/$(PYTEST)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -28,7 +30,7 @@ test-oldest:
 	grep -o '"[^" ]*>=[0-9.]*"' pyproject.toml | sed 's/"//g; s/\[.*\]//; s/>=/==/; /^==/d' > .venv-oldest/bounds.txt
 	.venv-oldest/bin/pip install --quiet -c .venv-oldest/bounds.txt \
 		--editable ".[fewest,cluster,galois,formats]" hatchling pytest pytest-xdist
-	.venv-oldest/bin/pytest -q -n 2
+	.venv-oldest/bin/$(PYTEST)
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -16,7 +16,7 @@ from mdcodes.simulation.profile import LARGE
 from tests.floors.enumeration import enumerated_fer
 from tests.helpers import tanner_code
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
+ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture(autouse=True)
@@ -43,8 +43,8 @@ def test_a_design_for_a_point_has_the_rate_that_it_reports():
 
 def test_the_storage_example_ends_in_a_better_code_and_a_plot(tmp_path):
     mc.save(mc.array_code(3, 5), tmp_path / "small.alist")
-    main = runpy.run_path(str(EXAMPLES / "storage.py"))["main"]
-    main(tmp_path / "small.alist", EXAMPLES / "device.csv", [21_000], 0.01, tmp_path)
+    main = runpy.run_path(str(ROOT / "examples/storage.py"))["main"]
+    main(tmp_path / "small.alist", ROOT / "examples/device.csv", [27_000], 0.01, tmp_path)
     rates = {each.setting.label: each for each in mc.read_estimates(tmp_path / "floor.csv")}
     assert rates["MD code"].fer_high < rates["uncoupled"].fer_low
     assert mc.load(tmp_path / "md.alist") == mc.load(tmp_path / "md.json")
@@ -62,7 +62,7 @@ def test_the_evidence_when_the_failures_cannot_be_removed(cli):
 
 @pytest.mark.parametrize("causes", [(), ((LARGE, 1.0),)])
 def test_lower_bounds_rank_nothing(monkeypatch, causes):
-    real = mc.floor(mc.array_code(3, 5), mc.BSC(1e-5), effort=0.01)
+    (real,) = mc.read_estimates(ROOT / "tests/samples/estimate-1.csv")
 
     def bounded(code, channel, *, label, **_):
         fer = 1e-50 if label.startswith("random") else 1e-9
