@@ -1,4 +1,4 @@
-"""The comparisons in docs/design.md: python -m benchmarks.designs PART [FOLDER [FILE…]]
+"""The design methods side by side: python -m benchmarks.designs PART [FOLDER [FILE…]]
 
 The parts are methods, draws, tradeoff, awgn, others and weights. Simulations resume from
 FOLDER/results.csv, and designs are kept in FOLDER too.

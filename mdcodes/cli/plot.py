@@ -42,5 +42,6 @@ def plot(
         estimated = [{"label": each.setting.label} | estimate_record(each) for each in estimates]
         emit({"points": counted, "estimates": estimated})
     else:
-        also = f" and {len(estimates)} estimates" if estimates else ""
-        say(f"Drew {len(points)} points{also} into {output}.")
+        counts = {"point": len(points), "estimate": len(estimates)}
+        drawn = (f"{n} {kind}{'s' * (n > 1)}" for kind, n in counts.items() if n)
+        say(f"Drew {' and '.join(drawn)} into {output}.")

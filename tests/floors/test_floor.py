@@ -170,6 +170,7 @@ def test_the_command_estimates_saves_frames_and_plots(cli):
     assert "Worst sets at crossover 1e-05" in cli(run, "--profile").out
     drawn = cli("plot r.csv -o r.png --json").json
     assert (len(drawn["points"]), len(drawn["estimates"])) == (1, 2)
+    assert cli("plot r.csv -o r.png").out == "Drew 1 point and 2 estimates into r.png.\n"
     (axes,) = mc.plot([*mc.read_results("r.csv"), *mc.read_estimates("r.csv")]).axes
     assert [text.get_text() for text in axes.get_legend().texts] == ["code", "hollow: estimate"]
     assert axes.lines[0].get_xdata().tolist() == [1e-5, 0.003, 0.02]

@@ -43,7 +43,7 @@ def row_costs(od: Code) -> RowCosts:
 
 def _uniform_syndromes_help(od: Code) -> bool:
     """They tell less while most neighbours are unsure, which is where decoding stalls if columns
-    are heavy and the field is large. The border is empirical: see docs/design.md."""
+    are heavy and the field is large. `benchmarks.designs weights` measures the border."""
     return od.edges > 0 and (od.edges / od.n - 2) * od.gf.p <= 3
 
 
