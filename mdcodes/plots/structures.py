@@ -24,7 +24,7 @@ def draw_structures(structures: Sequence[TrappingSet]) -> Figure:
         raise InputError(f"a drawing holds 1 to {MAX_DRAWN} structures, not {len(structures)}")
     columns = len(structures) if len(structures) <= 4 else ceil(sqrt(len(structures)))
     rows, side = ceil(len(structures) / columns), max(3.0, 0.36 * structures[0].a)
-    figure = Figure(figsize=(side * columns, (side + 0.2) * rows), layout="constrained")
+    figure = Figure(figsize=(side * columns, (side + 0.2) * rows), layout="compressed")
     for at, uas in enumerate(structures):
         _draw(figure.add_subplot(rows, columns, at + 1), uas)
     return figure

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 import sympy
+from matplotlib.image import imread
 
 import mdcodes as mc
 from mdcodes.cli.app import app
@@ -45,6 +46,12 @@ def test_savings(cli):
     assert "86.4%" in cli("savings --graph6 C~ --gamma 4 -M 5").out
     assert cli("savings --uas 6,0 --gamma 3 --latex --draw uas.svg").out.count(r"\texttt") == 2
     assert "(6, 0)" in Path("uas.svg").read_text()
+
+
+def test_a_drawing_of_structures_is_not_cut_off(cli):
+    cli("savings --uas 6,0 --gamma 3 -M 3 --draw uas.png")
+    ink = imread("uas.png")[..., :3] < 0.9
+    assert ink.any() and not ink[[0, -1]].any() and not ink[:, [0, -1]].any()
 
 
 def test_savings_and_help_do_not_wait_for_the_heavy_libraries():
