@@ -175,7 +175,7 @@ class Code:
         np.bitwise_xor.at(checks, self.rows, self.gf.products[self.values, symbols[self.columns]])
         return checks
 
-    def to_scipy(self, dtype: DTypeLike = np.uint8) -> "scipy.sparse.csr_array[Any]":
+    def to_scipy(self, dtype: DTypeLike = np.uint8) -> scipy.sparse.csr_array:
         """H as a sparse array. Give a wider `dtype` for products, since bytes wrap at 256."""
         values = self.values.astype(dtype)
         if not np.array_equal(values, self.values):

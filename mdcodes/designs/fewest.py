@@ -58,7 +58,7 @@ def fewest_relocations(
         orbits = [o for o in problem.orbits(targets, R).values() if not o.pattern.is_fixed]
         if not orbits:
             return R, status == cp_model.OPTIMAL
-        if (time_left := time_left - solver.deterministic_time) < -budget:
+        if (time_left := time_left - solver.response_proto.deterministic_time) < -budget:
             break
     return None, False
 

@@ -51,7 +51,7 @@ def test_savings(cli):
 def test_a_drawing_of_structures_is_not_cut_off(cli):
     cli("savings --uas 6,0 --gamma 3 -M 3 --draw uas.png")
     ink = imread("uas.png")[..., :3] < 0.9
-    assert ink.any() and not ink[[0, -1]].any() and not ink[:, [0, -1]].any()
+    assert (ink.any(), ink[[0, -1]].any(), ink[:, [0, -1]].any()) == (True, False, False)
 
 
 def test_savings_and_help_do_not_wait_for_the_heavy_libraries():
