@@ -43,8 +43,11 @@ class Options:
     @property
     def idle(self) -> list[str]:
         """The flags that were given, and had no effect."""
-        given = (name for name in _MAY_BE_IDLE if getattr(self, name) is not None)
-        return [f"--{name.replace('_', '-')}" for name in given if name not in self.used]
+        return [
+            f"--{'no-' * (value is False)}{name.replace('_', '-')}"
+            for name in _MAY_BE_IDLE
+            if (value := getattr(self, name)) is not None and name not in self.used
+        ]
 
     def field(self, q: int | None = None, polynomial: int | None = None) -> Field:
         """The field, from what the file states and what the user gave."""

@@ -85,6 +85,7 @@ def test_scaled_powers_give_the_published_wimax_code(read, shared):
         ("1 1 0\n0 1 1", {"scale_powers": 96}, "--scale-powers had no effect"),
         ("1 1 0\n0 1 1", {"polynomial": 3}, "--polynomial had no effect"),
         ("2 1 3\n1 -1", {"z": 3}, "--z had no effect"),
+        ("%%MatrixMarket matrix array integer general\n1 2\n1\n1", {"header": False}, "--no-head"),
         ("0,1,2,3\n0,-1,3,1", {"z": 5}, "--header or --no-header"),
         ("a,b,c\n0,-1,3\n2,4,-1", {"z": 5, "header": True}, "dropped line 2, and line 1"),
         ("#REF!,1,2\n0,-1,3\n2,4,-1", {"z": 5, "header": True}, "dropped line 2, and line 1"),
