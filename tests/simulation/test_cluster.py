@@ -16,7 +16,9 @@ CODE, CHANNEL = mc.array_code(3, 11), mc.AWGN(5)
 
 def test_a_killed_worker_changes_no_total_and_no_estimate():
     limits = {"max_frames": 300_000, "max_errors": 10**9}
+    # Local runs go first, so that the workers find the kernels compiled.
     local = mc.simulate(CODE, CHANNEL, **limits)
+    estimate = mc.floor(CODE, mc.AWGN(7), effort=0.02)
     options = {
         "n_workers": 2,
         "threads_per_worker": 1,
@@ -35,8 +37,7 @@ def test_a_killed_worker_changes_no_total_and_no_estimate():
         assert (
             mc.simulate(CODE, CHANNEL, **limits, scheduler=address, progress=kill_part_way) == local
         )
-        quick = CODE, mc.AWGN(7)
-        assert mc.floor(*quick, effort=0.02, scheduler=address) == mc.floor(*quick, effort=0.02)
+        assert mc.floor(CODE, mc.AWGN(7), effort=0.02, scheduler=address) == estimate
     assert not victims
 
 
