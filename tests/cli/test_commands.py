@@ -159,6 +159,12 @@ def test_every_command_has_help(cli):
         assert "--json" in cli(command.callback.__name__, "--help").out
 
 
+def test_a_missing_argument_is_named(cli):
+    """typer 0.16 and 0.17 let it through as None, with a newer click."""
+    run = cli("info")
+    assert (run.status, "Missing argument" in run.err) == (2, True)
+
+
 def test_reproduce_writes_everything_and_resumes(cli, monkeypatch):
     design = reproduction.design
     monkeypatch.setattr(
