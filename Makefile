@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # Each worker starts on its own half of the tests, so few kernels are compiled twice.
 PYTEST := pytest -q -n 2 --dist worksteal
+# A broken link or docstring is a warning, and every warning fails the build.
+SPHINX := sphinx-build --quiet --fresh-env --fail-on-warning -c docs -d build/doctrees .
 
 .PHONY: demo test lint docs test-oldest
 
@@ -19,9 +21,8 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# A broken link or docstring is a warning, and every warning fails the build.
 docs: $(VENV)/.installed-dev
-	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning -c docs -d build/doctrees . site
+	$(BIN)/$(SPHINX) site
 	cp site/README.html site/index.html
 
 # The tests again, with every lower bound of pyproject.toml taken as the exact version.
@@ -29,7 +30,9 @@ test-oldest:
 	$(PYTHON) -m venv --clear .venv-oldest
 	grep -o '"[^" ]*>=[0-9.]*"' pyproject.toml | sed 's/"//g; s/\[.*\]//; s/>=/==/; /^==/d' > .venv-oldest/bounds.txt
 	.venv-oldest/bin/pip install --quiet -c .venv-oldest/bounds.txt \
-		--editable ".[fewest,cluster,galois,formats]" hatchling pytest pytest-xdist
+		--editable ".[fewest,cluster,galois,formats,docs]" hatchling import-linter pytest pytest-xdist
+	.venv-oldest/bin/lint-imports
+	.venv-oldest/bin/$(SPHINX) .venv-oldest/site
 	.venv-oldest/bin/$(PYTEST)
 
 $(BIN)/python:
