@@ -7,6 +7,7 @@ CODES and MATRICES are folders with the files below. The run resumes from FOLDER
 
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import mdcodes as mc
@@ -19,6 +20,7 @@ RESULTS = make_folder(FOLDER) / "blind_spots.csv"
 MIN_SUM, ERASURES = mc.Decoder("min-sum", "layered", scale=0.75, iterations=20), mc.BEC(0.01)
 
 CASES = [  # each with a rate that is known to be reached
+    (Path(CODES, "flash_2k_md.qc"), mc.BSC(0.004), replace(MIN_SUM, bits=5), 4.7e-12),
     (Path(CODES, "wimax_planted.alist"), mc.AWGN(7), MIN_SUM, 1.7e-11),
     (Path(CODES, "wimax_plus_ccsds.alist"), ERASURES, None, 4.8e-21),
     (Path(CODES, "sc_gamma4.qc"), ERASURES, mc.Decoder(window=2), 1.2e-21),

@@ -47,6 +47,7 @@ from .floors.api import floor as floor
 from .floors.estimate import Check as Check
 from .floors.estimate import ErrorPattern as ErrorPattern
 from .floors.estimate import Estimate as Estimate
+from .floors.estimate import Searched as Searched
 from .floors.estimate import TrappingSet as TrappingSet
 from .floors.operating_point import OperatingPoint as OperatingPoint
 from .floors.operating_point import operating_point as operating_point

@@ -119,6 +119,7 @@ def decoding(code: mc.Code, channel: mc.Channel, folder: Path) -> None:
     found = mc.operating_point(code, channel, fer=0.01, effort=0.01, results=folder / "r.csv")
     assert_type(found, mc.OperatingPoint)
     assert_type(estimates[0].checks, tuple[mc.Check, ...])
+    assert_type(estimates[0].searched, mc.Searched | None)
     stored = mc.read_results(folder / "r.csv"), mc.read_estimates(folder / "r.csv")
     assert_type(mc.plot([*stored[0], *stored[1]]), Figure)
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from mdcodes.census.growth import make_growth
 from mdcodes.census.plan import Plan, make_plan
-from mdcodes.census.search import Task, search
+from mdcodes.census.search import SAMPLED_SHARE, Task, search
 from mdcodes.census.symmetry import Symmetry, Terrain, split_roots
 from mdcodes.codes.girth import girth
 from mdcodes.common import Array, Progress, no_progress
@@ -27,6 +27,7 @@ MAX_D1 = 1000
 MAX_COLUMN_WEIGHT = 128
 MAX_LISTED = 10_000_000
 DIAMONDS_FIRST_FROM_A = 9  # a smaller search gains too little
+STEPS_PER_EDGE = 20_000  # a search of few steps is split into as few jobs as that of a tiny code
 
 UASClass = tuple[int, int]
 Kind = tuple[int, int, str]
@@ -50,6 +51,26 @@ class Found:
         """Each set with its share, in an order that does not depend on the threads."""
         sets, shares = np.concatenate(self.sets).tolist(), np.concatenate(self.shares).tolist()
         return sorted(zip(sets, shares, strict=True))
+
+
+class Search(NamedTuple):
+    """The arguments of `find_absorbing_sets`, and whether to be `sampling`: see `Task`."""
+
+    classes: Collection[UASClass]
+    girths: Iterable[int]
+    leafless: bool
+    look_outside: bool
+    max_listed: int
+    max_steps: int
+    sampling: bool = False
+
+
+class JobResult(NamedTuple):
+    descriptions: list[Array]
+    totals: list[int]
+    fully_absorbing: list[int]
+    sets: Array
+    steps: int
 
 
 class _Job(NamedTuple):
@@ -82,48 +103,59 @@ def find_absorbing_sets(
     With `leafless`, the leafless ones instead. Only `look_outside` counts the fully absorbing.
     Sets are listed if `max_listed` is not 0. Passing either limit raises LimitError.
     """
-    A = max((check_class(a, d1)[0] for a, d1 in classes), default=1)
-    terrain, jobs = symmetry.terrain, list(_jobs(symmetry, classes, A, girths, leafless))
-    heaviest = max((int(terrain.weight[~job.barred].max()) for job in jobs), default=1)
-    mine = threading.local()
+    found: dict[Kind, Found] = defaultdict(Found)
+    wanted = Search(classes, girths, bool(leafless), bool(look_outside), max_listed, max_steps)
+    for descriptions, totals, fully, sets, _ in run_search(symmetry, wanted, workers, progress):
+        for number, (description, total) in enumerate(zip(descriptions, totals, strict=True)):
+            a, ties = description[:2].tolist()
+            entry = found[_kind(a, description[2:].astype(np.uint8).tobytes())]
+            entry.count += Fraction(symmetry.orbit_size * total, ties)
+            entry.fully_absorbing += Fraction(symmetry.orbit_size * fully[number], ties)
+            if max_listed:
+                own = sets[sets[:, 0] == number]
+                entry.sets.append(symmetry.in_code(own[:, 2 : 2 + a]))
+                entry.shares.append(own[:, 1] * (symmetry.orbit_size / ties))
+    return dict(sorted(found.items()))
 
-    def work(job: _Job, stop: Array) -> tuple[list[Array], list[int], list[int], Array, int]:
+
+def run_search(
+    symmetry: Symmetry, wanted: Search, workers: int | None, progress: Progress
+) -> Iterator[JobResult]:
+    """What the kernel gives for each job, in the order in which they end."""
+    A = max((check_class(a, d1)[0] for a, d1 in wanted.classes), default=1)
+    terrain, jobs = symmetry.terrain, list(_jobs(symmetry, wanted, A))
+    heaviest = max((int(terrain.weight[~job.barred].max()) for job in jobs), default=1)
+    mine, max_listed, max_steps = threading.local(), wanted.max_listed, wanted.max_steps
+
+    def work(job: _Job, stop: Array) -> JobResult:
         own_terrain, plan, barred, roots, part, parts = job
         if not hasattr(mine, "growth"):
             mine.growth = make_growth(terrain, A, heaviest)
         mine.growth.barred[:] = barred
         limits = np.array([max_steps]), max_listed and max_listed + 1
-        task = Task(roots, part, parts, stop, *limits, bool(leafless), bool(look_outside))
-        return *search(own_terrain, plan, mine.growth, task), max_steps - int(task.steps_left[0])
+        modes = wanted.leafless, wanted.look_outside, wanted.sampling
+        task = Task(roots, part, parts, stop, *limits, *modes)
+        met = search(own_terrain, plan, mine.growth, task)
+        return JobResult(*met, max_steps - int(task.steps_left[0]))
 
-    found: dict[Kind, Found] = defaultdict(Found)
     rows = steps = 0
     with closing(run_jobs(work, jobs, workers, "absorbing sets", progress)) as results:
-        for descriptions, totals, fully, sets, spent in results:
-            if (rows := rows + len(sets)) > max_listed:
+        for result in results:
+            if (rows := rows + len(result.sets)) > max_listed:
                 raise LimitError(f"the sets to list pass the limit of {max_listed}: ask for fewer")
-            if (steps := steps + spent) > max_steps:
+            if (steps := steps + result.steps) > max_steps:
                 raise LimitError(f"the search passes the limit of {max_steps} steps")
-            for number, (description, total) in enumerate(zip(descriptions, totals, strict=True)):
-                a, ties = description[:2].tolist()
-                entry = found[_kind(a, description[2:].astype(np.uint8).tobytes())]
-                entry.count += Fraction(symmetry.orbit_size * total, ties)
-                entry.fully_absorbing += Fraction(symmetry.orbit_size * fully[number], ties)
-                if max_listed:
-                    own = sets[sets[:, 0] == number]
-                    entry.sets.append(symmetry.in_code(own[:, 2 : 2 + a]))
-                    entry.shares.append(own[:, 1] * (symmetry.orbit_size / ties))
-    return dict(sorted(found.items()))
+            yield result
 
 
-def _jobs(
-    symmetry: Symmetry, classes: Collection[UASClass], A: int, girths: Iterable[int], leafless: bool
-) -> Iterator[_Job]:
-    weight = symmetry.terrain.weight.astype(int)
+def _jobs(symmetry: Symmetry, wanted: Search, A: int) -> Iterator[_Job]:
+    weight, classes, leafless = symmetry.terrain.weight.astype(int), wanted.classes, wanted.leafless
+    steps = wanted.max_steps * (SAMPLED_SHARE if wanted.sampling else 1)
+    size = int(min(symmetry.code.edges, steps / STEPS_PER_EDGE))
     code_girth = girth(symmetry.code) or 2 * A + 2
     if not classes:
         return
-    for g in girths:
+    for g in wanted.girths:
         if g > A or 2 < 2 * g < code_girth or (leafless and g == 1):
             continue
         usable = weight >= min(g, 2)
@@ -140,7 +172,7 @@ def _jobs(
         for diamonds, group in groups.items():
             plan = make_plan(classes, g, int(weight[usable].min()), heaviest, diamonds)
             if len(group) and plan.largest_seed_b >= 0:
-                batches, parts = split_roots(group, symmetry.code.edges)
+                batches, parts = split_roots(group, size)
                 for some, part in product(batches, range(parts)):
                     yield _Job(terrain, plan, barred, some, part, parts)
 

@@ -221,3 +221,43 @@ def add_leaves(
             toggle(grower, products, entry)
         classes[at, 0], classes[at, 1] = a, b
     return patterns, classes
+
+
+@compiled
+def fill_in_values(
+    grower: Grower, products: Array, inverses: Array, sets: Array
+) -> tuple[Array, Array]:
+    """Rows of columns as patterns, and their b. Each value satisfies a check of an earlier one."""
+    patterns, unsatisfied = np.empty(sets.shape, np.int32), np.zeros(len(sets), np.int64)
+    for at in range(len(sets)):
+        b = 0
+        for i, column in enumerate(sets[at]):
+            value = np.uint8(1)
+            for edge in range(grower.column_start[column], grower.column_start[column + 1]):
+                syndrome = grower.syndrome[grower.checks[edge]]
+                if syndrome:
+                    value = products[syndrome, inverses[grower.weights[edge]]]
+            patterns[at, i] = column << VALUE_BITS | value
+            b += toggle(grower, products, patterns[at, i])
+        unsatisfied[at] = b
+        for entry in patterns[at]:
+            toggle(grower, products, entry)
+    return patterns, unsatisfied
+
+
+@compiled
+def weakness(grower: Grower, products: Array, patterns: Array) -> Array:
+    """The sum of each symbol's squared share of unsatisfied checks: least for absorbing sets."""
+    sums = np.zeros(len(patterns))
+    for at, pattern in enumerate(patterns):
+        for entry in pattern:
+            toggle(grower, products, entry)
+        for entry in pattern:
+            column, unsatisfied = entry >> VALUE_BITS, 0
+            begin, end = grower.column_start[column], grower.column_start[column + 1]
+            for edge in range(begin, end):
+                unsatisfied += grower.syndrome[grower.checks[edge]] != 0
+            sums[at] += (unsatisfied / max(1, end - begin)) ** 2
+        for entry in pattern:
+            toggle(grower, products, entry)
+    return sums

@@ -22,13 +22,11 @@ from mdcodes.census.beam_kernels import (
     make_beam,
     make_grower,
 )
-from mdcodes.census.error_patterns import Family, Orbits, PatternClass, orbit_keys, packed
+from mdcodes.census.error_patterns import Family, Orbits, PatternClass, Patterns, orbit_keys, packed
 from mdcodes.census.symmetry import Symmetry
 from mdcodes.codes.code import Code
 from mdcodes.common import Array
 from mdcodes.runtime.workers import Workers
-
-Patterns = dict[PatternClass, Array]
 
 
 @dataclass(frozen=True)
@@ -45,11 +43,16 @@ class BeamTuning:
 
 
 def find_families(
-    code: Code, width: int, seed: int, pool: Workers, tuning: BeamTuning
+    code: Code,
+    width: int,
+    seed: int,
+    pool: Workers,
+    tuning: BeamTuning,
+    known: Patterns | None = None,
 ) -> dict[PatternClass, Family]:
     """By two searches. The size of a class is Chapman's estimate, as for recaptured animals."""
     seeds = np.random.SeedSequence(seed).generate_state(2).tolist()
-    jobs = [pool.submit(beam_search, code, width, each, tuning) for each in seeds]
+    jobs = [pool.submit(beam_search, code, width, each, tuning, known) for each in seeds]
     first, second = (job.result() for job in jobs)
     symmetry, families = Symmetry.of_decoding(code), {}
     for a, b in sorted(first.keys() | second.keys()):
@@ -63,10 +66,12 @@ def find_families(
     return families
 
 
-def beam_search(code: Code, width: int, seed: int, tuning: BeamTuning) -> Patterns:
-    """An orbit may come twice."""
+def beam_search(
+    code: Code, width: int, seed: int, tuning: BeamTuning, known: Patterns | None = None
+) -> Patterns:
+    """An orbit may come twice. `known` patterns are grown too, but given only if they are met."""
     grower, leaves = make_grower(code, tuning.largest_a), _leaf_entries(code)
-    found = _grown(code, grower, width, seed, tuning)
+    found = _grown(code, grower, width, seed, tuning, known=known)
     if (leaves >= 0).mean() >= tuning.leaf_share:
         # A core has no leaf. Its b is the number of leaves that it needs, plus a penalty.
         costs = np.where(leaves >= 0, 1, tuning.leaves_per_check).astype(np.uint8)
@@ -77,14 +82,31 @@ def beam_search(code: Code, width: int, seed: int, tuning: BeamTuning) -> Patter
     return found
 
 
-def _grown(code: Code, grower: Grower, width: int, seed: int, tuning: BeamTuning) -> Patterns:
+def search_among(
+    code: Code, usable: Array, through: Array, width: int, seed: int, tuning: BeamTuning
+) -> Patterns:
+    """Only the `usable` columns, with at least one of those that are marked as `through`."""
+    grower = make_grower(code, tuning.largest_a)._replace(member=~usable)
+    return _grown(code, grower, width, seed, tuning, through=through)
+
+
+def _grown(
+    code: Code,
+    grower: Grower,
+    width: int,
+    seed: int,
+    tuning: BeamTuning,
+    *,
+    known: Patterns | None = None,
+    through: Array | bool = True,
+) -> Patterns:
     """For each size, the patterns of lowest b that a beam of this `width` reaches."""
-    orbits = Orbits.of(Symmetry.of_decoding(code))
+    orbits, rng = Orbits.of(symmetry := Symmetry.of_decoding(code)), np.random.default_rng(seed)
 
     def width_at(a: int) -> int:
         return max(16, int(width * min(1, tuning.full_width_to_a / a) ** 2.5))
 
-    roots = np.unique(orbits.shifts.root[~grower.member])
+    roots = np.unique(orbits.shifts.root[~grower.member & through])
     alone = np.bincount(code.columns, grower.costs[code.rows], code.n).astype(int)
     roots = roots[np.argsort(alone[roots], kind="stable")]
     parents, b, one = packed(roots[:, None], 1), alone[roots], make_beam(2, 2 * width_at(2))
@@ -92,6 +114,11 @@ def _grown(code: Code, grower: Grower, width: int, seed: int, tuning: BeamTuning
     for a in range(1, tuning.largest_a + 1):
         kept = slice(max(int(tuning.kept_share * width_at(a)), len(roots) * (a == 1)))
         found |= {(a, int(each)): parents[kept][b[kept] == each] for each in np.unique(b[kept])}
+        if own := {each: rows for (size, each), rows in (known or {}).items() if size == a}:
+            groups = [rng.permutation(rows)[: width_at(a)] for rows in own.values()]
+            b = np.concatenate([np.repeat([*own], [*map(len, groups)]), b])
+            parents = np.concatenate([*groups, parents])[np.argsort(b, kind="stable")]
+            parents = parents[np.sort(np.unique(orbit_keys(symmetry, parents), True)[1])]
         two, steps = make_beam(a + 2, 2 * width_at(a + 2)), tuning.steps_per_place * width_at(a)
         while len(parents) and steps > 0 and a < tuning.largest_a:
             done, steps = grow(grower, orbits, parents, one, two, seed, steps)

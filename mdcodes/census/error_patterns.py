@@ -20,6 +20,8 @@ VALUE_BITS, VALUE_MASK = 8, 255
 PatternClass = tuple[int, int]
 """The number a of wrong symbols, and the number b of checks that they leave unsatisfied."""
 
+Patterns = dict[PatternClass, Array]
+
 
 @dataclass(frozen=True)
 class Family:
@@ -68,6 +70,11 @@ def multiples(gf: Field, patterns: Array) -> Array:
 def orbit_keys(symmetry: Symmetry, patterns: Array) -> Array:
     """For each pattern, a number that only the patterns of its orbit share."""
     return _orbit_keys(Orbits.of(symmetry), patterns)
+
+
+def one_of_each_orbit(symmetry: Symmetry, patterns: Array) -> Array:
+    """The first of each, in the order of their keys, which is as good as a random one."""
+    return np.asarray(patterns[np.unique(orbit_keys(symmetry, patterns), return_index=True)[1]])
 
 
 @inlined

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mdcodes.census.ears import AIMS_SHIFT, CLOSES, begin_ears, extend_ear
+from mdcodes.census.error_patterns import scramble
 from mdcodes.census.growth import Growth, pop, push
 from mdcodes.census.outside import fully_absorbing_translates
 from mdcodes.census.plan import Plan
@@ -14,6 +15,9 @@ from mdcodes.common import Array
 from mdcodes.runtime.jit import compiled, inlined, kernel
 
 _LAST_NODES = 3
+# A search that is sampling takes one in four of the candidates for each of three nodes.
+_SAMPLED_NODES, _ONE_IN = 3, 4
+SAMPLED_SHARE = _ONE_IN**-_SAMPLED_NODES
 
 
 class Task(NamedTuple):
@@ -27,6 +31,7 @@ class Task(NamedTuple):
     max_listed: int
     leafless: bool  # take the sets that are not absorbing too
     look_outside: bool
+    sampling: bool  # take only a share of the steps, and count each for those that it stands for
 
 
 @compiled
@@ -101,6 +106,14 @@ def _is_absorbing(shape: Shape, size: int) -> bool:
     return absorbing
 
 
+@inlined
+def _is_sampled(shape: Shape, size: int, candidate: int) -> bool:
+    key = scramble(_column(candidate))
+    for position in range(size):
+        key = scramble(key + np.uint64(shape.nodes[position]))
+    return bool(key % np.uint64(_ONE_IN) == 0)
+
+
 @kernel
 def _next_set(
     terrain: Terrain, plan: Plan, growth: Growth, size: int, task: Task
@@ -112,9 +125,11 @@ def _next_set(
             pop(terrain, growth, size)
             size -= 1
             continue
-        task.steps_left[0] -= 1
         growth.left[size] -= 1
         candidate = growth.candidates[size, growth.left[size]]
+        if task.sampling and size <= _SAMPLED_NODES and not _is_sampled(shape, size, candidate):
+            continue
+        task.steps_left[0] -= _ONE_IN ** min(size, _SAMPLED_NODES) if task.sampling else 1
         push(terrain, growth, size, _column(candidate))
         size += 1
         growth.aims[size] = candidate >> AIMS_SHIFT

@@ -93,6 +93,12 @@ class Symmetry:
         moved = (rotated + self._n * np.arange(M)[:, None, None]) % self.code.n
         return np.asarray(moved.reshape(len(sets), self.orbit_size, sets.shape[1]))
 
+    def at_random(self, sets: Array, rng: np.random.Generator) -> Array:
+        """Each row of columns under one shift."""
+        z, M, shape = self.structure.z, self.structure.copies, (len(sets), 1)
+        rotated = rotate(sets, z, rng.integers(z, size=shape))
+        return np.asarray((rotated + self._n * rng.integers(M, size=shape)) % self.code.n)
+
     def orbit_of(self, columns: Array) -> Array:
         return np.asarray(columns % self._n % self._width // self.structure.z)
 
@@ -102,11 +108,17 @@ class Symmetry:
         earliest = (within // self._width).min(axis=1, keepdims=True)
         return np.asarray(found // self._chain_n * self._n + within - earliest * self._width)
 
+    def along_chain(self, sets: Array) -> tuple[Array, Array]:
+        """Every translate of these rows of columns, and the row that each one comes from."""
+        L, replicas = self.structure.replicas, sets % self._n // self._width
+        moves = np.arange(L) - replicas.min(axis=1)[:, None]
+        shifts, rows = np.nonzero((moves + replicas.max(axis=1)[:, None] < L).T)
+        return sets[rows] + (moves[rows, shifts, None] * self._width).astype(sets.dtype), rows
+
     def all_images(self, sets: Array) -> Array:
         """Every distinct image of the earliest translates `sets`, as sorted rows."""
-        L, last = self.structure.replicas, (sets % self._n // self._width).max(axis=1)
-        sets = np.concatenate([sets[last + shift < L] + shift * self._width for shift in range(L)])
-        return np.unique(np.sort(self.shifted(sets).reshape(-1, sets.shape[-1])), axis=0)
+        images = self.shifted(self.along_chain(sets)[0])
+        return np.unique(np.sort(images.reshape(-1, sets.shape[-1])), axis=0)
 
 
 @inlined

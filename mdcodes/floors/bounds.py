@@ -20,7 +20,7 @@ from mdcodes.census.error_patterns import VALUE_BITS, columns_of, images, multip
 from mdcodes.channels.cell_table import Layout
 from mdcodes.channels.law import Law
 from mdcodes.codes.code import Code
-from mdcodes.common import EFFORTS, Array, Progress
+from mdcodes.common import Array, Progress
 from mdcodes.decoding.decoder import AnyDecoder, Decoder
 from mdcodes.decoding.windows import coupling_memory, first_window
 from mdcodes.floors.budget import Budget
@@ -43,18 +43,20 @@ class Sought(NamedTuple):
 
 
 class Bound(NamedTuple):
-    """The frame error rate is at least `fer`, because of these packed `patterns`."""
+    """The frame error rate is at least `fer`. A proved bound rests on these packed `patterns`."""
 
     fer: float
     patterns: Array
-    kind: str
-
-    def __str__(self) -> str:
-        count, size = self.patterns.shape
-        return f"{count} {self.kind}{'s' * (count > 1)} of size {size}"
+    cause: str
 
 
 NO_BOUND = Bound(0.0, np.zeros((0, 0), np.int32), "")
+
+
+def partial_window(code: Code, decoder: AnyDecoder) -> int | None:
+    """The decoder's window, unless that holds the whole chain."""
+    window = decoder.window if isinstance(decoder, Decoder) else None
+    return window if window and window < code.structure.replicas else None
 
 
 @dataclass
@@ -68,56 +70,64 @@ class Bounds:
     threads: int
     progress: Progress
     _found: dict[Sought, Array] = field(default_factory=dict)
-    _unproved: dict[Sought, tuple[int, DistanceSearch]] = field(default_factory=dict)  # from a size
+    _complete: dict[Sought, int] = field(default_factory=dict)  # up to this size
+    _unproved: dict[Sought, DistanceSearch] = field(default_factory=dict)
 
     def at(self, law: Law, relevant: float) -> Bound:
         """The best bound, if that is at least the `relevant` rate."""
         best = NO_BOUND
-        for sought in self._sought():
-            if not (chance := (_erasure_chances if sought.stopping else _bhattacharyya)(law).max()):
-                continue
-            patterns = self._sets(sought, largest := self._largest(law, chance, relevant))
+        for sought, largest in self._sizes(law, relevant).items():
+            patterns = self._sets(sought, largest)
             if 0 < patterns.shape[1] <= largest:  # whatever the points before have found
                 of_cells = _all_erased if sought.stopping else _mistaken
                 fer = of_cells(_Cells.of(self.code, law, patterns), law)
-                best = Bound(fer, patterns, sought.kind) if fer > best.fer else best
+                count, size = patterns.shape
+                cause = f"proved from {count} {sought.kind}{'s' * (count > 1)} of size {size}"
+                best = Bound(fer, patterns, cause) if fer > best.fer else best
         return best if best.fer >= relevant else NO_BOUND
+
+    def complete_to(self, law: Law, relevant: float) -> tuple[int, int]:
+        """After `at`: how far the smallest words, and stopping sets, were found or ruled out."""
+        sizes: dict[bool, list[int]] = {False: [], True: []}
+        for sought, largest in self._sizes(law, relevant).items():
+            sizes[sought.stopping].append(min(largest, self._complete[sought]))
+        return min(sizes[False], default=0), min(sizes[True], default=0)
+
+    def effort_to_rule_out(self, size: int) -> float | None:
+        """Stopping sets up to this size, if the search has stopped short of that."""
+        short = (search for each, search in self._unproved.items() if self._complete[each] < size)
+        efforts = [search.effort_to_prove(size) for search in short]
+        return max(efforts) / self.budget.tuning.distance_effort if efforts else None
+
+    def _sizes(self, law: Law, relevant: float) -> dict[Sought, int]:
+        """What can be mistaken on this channel, and up to which size that could matter."""
+        chances = {False: _bhattacharyya(law).max(), True: erasure_chances(law).max()}
+        return {
+            sought: self._largest(law, chance, relevant)
+            for sought in self._sought()
+            if (chance := chances[sought.stopping])
+        }
 
     def _sought(self) -> list[Sought]:
         """A user's decoder need not pass messages, so it may get past a stopping set."""
         if not isinstance(self.decoder, Decoder):
             return [Sought(stopping=False, window=None)]
-        window = self.decoder.window
-        windows = [None, window] if window and window < self.code.structure.replicas else [None]
+        windows = dict.fromkeys([None, partial_window(self.code, self.decoder)])
         return [Sought(stopping, each) for stopping in (False, True) for each in windows]
-
-    def doubt(self, law: Law, fer: float) -> str:
-        """If one stopping set that is not ruled out could be erased more often than `fer`."""
-        if not (self._unproved and fer and 0 < (chance := _erasure_chances(law).max()) < 1):
-            return ""
-        size, search = min(self._unproved.values(), key=lambda each: each[0])
-        leading = int(math.log(fer, chance) * law.bits_per_cell / self.code.gf.p)
-        if leading < size:
-            return ""
-        effort = search.effort_to_prove(leading) / self.budget.tuning.distance_effort
-        rounded = float(f"{effort:.1g}")
-        cure = f"an effort of about {rounded:g}" if rounded <= EFFORTS[1] else "no effort"
-        return (
-            f"stopping sets are ruled out only below size {size}, and one of size {leading} would"
-            f" matter; {cure} would settle that"
-        )
 
     def _largest(self, law: Law, chance: float, relevant: float) -> int:
         """About the size past which a bound is too low, if each cell adds a factor of `chance`."""
         code = self.code
         cells = math.log(max(relevant, 1e-300) / MOST_SETS) / math.log(min(chance, 0.99))
         sent = 1 - len(code.punctured) / code.n
-        return math.ceil(cells * math.ceil(law.bits_per_cell / code.gf.p) / sent)
+        return max(1, math.ceil(cells * math.ceil(law.bits_per_cell / code.gf.p) / sent))
 
     def _sets(self, sought: Sought, largest: int) -> Array:
         """Up to `MOST_SETS` of the lightest, or none if it is proved that all are larger."""
         if sought in self._found:
             return self._found[sought]
+        if largest <= self._complete.get(sought, -1):
+            return NO_BOUND.patterns
         (stopping, window), code, through, places = sought, self.code, None, 1
         L = code.structure.replicas
         if window:
@@ -131,10 +141,11 @@ class Bounds:
         effort = self.budget.stopping_effort if stopping else self.budget.codeword_effort
         search = DistanceSearch(code, stopping, effort, self.threads, progress, through)
         size, count, found = search.prove(largest)
+        self._complete[sought] = size if count else min(size - 1, code.n)
         if not count and size > min(largest, code.n):
             return found
         if stopping and not count:
-            self._unproved[sought] = size, search
+            self._unproved[sought] = search
         found = search.one_of_each_orbit(found if count else search.look_further(self.seed))
         if len(found := found[: max(1, MOST_SETS // search.symmetry.orbit_size)]):
             if search.code.q > 2:
@@ -178,16 +189,21 @@ def _bhattacharyya(law: Law) -> Array:
     return np.asarray(np.sum(roots, axis=3).mean(axis=2).T)
 
 
-def _erasure_chances(law: Law) -> Array:
+def erasure_chances(law: Law) -> Array:
     """For each part, the chance of an output that every value gives alike."""
     first = law.transitions[:, 0]
     return np.asarray((first * (law.transitions == first[:, None]).all(axis=1)).sum(axis=1))
 
 
+def only_erases(law: Law) -> bool:
+    """Whether no output can mislead the decoder, so that it fails on stopping sets alone."""
+    return bool(np.allclose(_bhattacharyya(law).T, erasure_chances(law), rtol=1e-9, atol=0))
+
+
 def _all_erased(cells: _Cells, law: Law) -> float:
     """De Caen's bound (1997) on the union of events: the sum of P(A)² / Σ P(A and B) over B."""
     held = cells.errors.sign().astype(float)
-    logs = np.log(_erasure_chances(law).clip(min=1e-300))[cells.parts]
+    logs = np.log(erasure_chances(law).clip(min=1e-300))[cells.parts]
     own, shared = held @ logs, (held.multiply(logs) @ held.T).toarray()
     return float((np.exp(own) / np.exp(own[None, :] - shared).sum(axis=1)).sum())
 

@@ -73,22 +73,31 @@ class Budget:
         repeat = float(np.clip(tuning.failures_per_repeat * failure, *tuning.repeat_seconds))
         library = float(np.clip(tuning.library_per_second * failure, *tuning.library_size))
         self.full_repeat = repeat * growth
+        self._length = float(np.clip(code.n * code.gf.p / tuning.long_from, 1, tuning.most_length))
         self.library = int(library * min(sqrt(effort), tuning.most_growth))
-        self.beam_width = int(tuning.width_per_second * repeat * min(growth, tuning.most_growth))
-        self.census_steps = int(tuning.census_steps * effort)
+        width = int(tuning.width_per_second * repeat * min(growth, tuning.most_growth))
+        self.beam_width = max(width, min(tuning.least_width, 2 * code.edges))
+        self.survey = tuning.survey_work * repeat * effort
         self.codeword_effort = tuning.distance_effort * effort
         self.stopping_effort = max(self.codeword_effort, tuning.least_stopping_effort)
-        self.precision = tuning.precision / sqrt(max(effort, 0.5))
+        self.precision = tuning.precision * sqrt(self._length / max(effort, 0.5))
         self.check = tuning.check_work * self.full_repeat
         self.long_check = tuning.long_check_work * self.full_repeat
+
+    def planted_frames(self, code: Code, decoder: AnyDecoder) -> int:
+        """In one round. About half of them fail, and take all the iterations."""
+        cost = frame_cost(code, decoder) + iteration_cost(code, decoder) * decoder.iterations / 2
+        cost += (5 * code.n * code.gf.p + 300) * NANOSECOND
+        frames = self.tuning.planting_work * self.full_repeat / cost
+        return int(np.clip(frames, *self.tuning.planted_frames))
 
     def repeat(self, fer: float) -> float:
         full = self.tuning.full_from_decades
         decades = -math.log10(fer) if fer > 0 else full
-        return self.full_repeat * min(1, max(1.5, decades) / full) ** 2
+        return self._length * self.full_repeat * min(1, max(1.5, decades) / full) ** 2
 
     def most_repeats(self, fer: float) -> int:
-        affordable = self.tuning.all_seconds * self.effort / self.repeat(fer)
+        affordable = self._length * self.tuning.all_seconds * self.effort / self.repeat(fer)
         return round(min(affordable, self.tuning.repeats[1] * sqrt(max(1, self.effort))))
 
     def bulk_draws(self, fer: float, cost: float) -> int:
@@ -102,5 +111,6 @@ class Budget:
     def repeats_with_bulk(self, work: float) -> int:
         """The most, if each takes this `work` in all."""
         bulk = self.tuning.most_bulk_growth * self.tuning.bulk_work * self.full_repeat
-        seconds = self.tuning.all_seconds * self.effort + bulk * sqrt(max(1, self.effort))
+        seconds = self._length * self.tuning.all_seconds * self.effort
+        seconds += bulk * sqrt(max(1, self.effort))
         return round(seconds / work)

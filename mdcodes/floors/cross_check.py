@@ -1,4 +1,4 @@
-"""Step 6: the plain simulations that an estimate is checked against, on `simulate`'s own noise."""
+"""Step 7: the plain simulations that an estimate is checked against, on `simulate`'s own noise."""
 
 import math
 from collections.abc import Callable

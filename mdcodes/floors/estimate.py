@@ -91,6 +91,26 @@ class Check:
         )
 
 
+class Searched(NamedTuple):
+    """The patterns that were searched for exhaustively.
+
+    `leafless` has pairs (a, b): every connected elementary leafless set with at most a symbols and
+    at most b unsatisfied checks was listed. Up to the sizes `codewords` and `stopping_sets`, the
+    smallest of those were found or ruled out. A size of 0 means that there was no such search.
+    """
+
+    leafless: tuple[tuple[int, int], ...]
+    codewords: int
+    stopping_sets: int
+
+    def __str__(self) -> str:
+        ranges = " or ".join(f"a ≤ {a}, b ≤ {b}" for a, b in self.leafless)
+        parts = [f"leafless sets with {ranges}"] * bool(ranges)
+        parts += [f"codewords up to weight {self.codewords}"] * bool(self.codewords)
+        parts += [f"stopping sets up to size {self.stopping_sets}"] * bool(self.stopping_sets)
+        return "; ".join(parts) or "nothing"
+
+
 @dataclass(frozen=True)
 class Estimate:
     """The frame error rate at one channel setting, with a 95% interval.
@@ -99,6 +119,10 @@ class Estimate:
     the truth may lie above `fer_high`. `causes` has the share of each thing that failures are
     stuck on, the commonest first. `failing_frames` has likelihoods for `decode`, of frames in which
     the zero word was sent; it is not stored in a results file.
+
+    `searched` is the range of patterns that is complete, or None in an `older` estimate. The rate
+    is `at_least` that much, whether or not the point is trusted. If it lacks trust only because
+    lighter patterns may have been missed, `settling_effort` is about the effort that finds out.
     """
 
     setting: Setting
@@ -118,6 +142,9 @@ class Estimate:
     checks: tuple[Check, ...]
     failing_frames: Array | None = field(default=None, compare=False)
     method: int = METHOD_VERSION
+    searched: Searched | None = None
+    at_least: float = 0.0
+    settling_effort: float | None = None
 
     @property
     def older(self) -> bool:

@@ -1,12 +1,14 @@
 """The channel point at which a code reaches an error rate, by a search along its curve.
 
-The search brackets the rate, and then closes in on it from both sides. So each end of its interval
+The search brackets the rate, and then closes in on it from both sides: first with rough points,
+which only show the way, and then with full ones. So each end of its interval
 is a point that was estimated, and no model of the curve is assumed.
 """
 
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -17,15 +19,17 @@ from mdcodes.channels.base import Channel
 from mdcodes.channels.flash.nlm import SECTOR_BITS
 from mdcodes.channels.symmetric import BSC
 from mdcodes.codes.code import Code
-from mdcodes.common import Progress, no_progress, real
+from mdcodes.common import EFFORTS, Progress, no_progress, real
 from mdcodes.decoding.decoder import AnyDecoder, BatchDecoder, Decoder
 from mdcodes.files import FilePath
 from mdcodes.floors.api import floor
 from mdcodes.floors.estimate import Estimate
+from mdcodes.floors.tuning import SCOUT_EFFORT, SCOUT_TUNING
 from mdtheory.errors import InputError, warn
 
 RATES = 1e-60, 0.5
 MOST_POINTS = 20  # besides those that are given
+ROUGH, CLEAR = 2.5, 2.5  # factors: on a scouted rate, and from the target to the first two points
 FINEST = 0.05  # of a step of the axis: a bracket that is narrower holds a jump of the curve
 
 
@@ -94,28 +98,32 @@ def operating_point(
         fer = SECTOR_BITS * real("the UBER", uber, *(each / SECTOR_BITS for each in RATES))
     target = real("the frame error rate", fer, *RATES)
 
-    def further(estimates: list[Estimate]) -> Iterator[Channel]:
+    def further(estimates: list[Estimate], rough: bool = False) -> Iterator[Channel]:
         for _ in range(MOST_POINTS):
-            if (x := Curve(axis, target, estimates).next_position(decoder)) is None:
+            curve = Curve(axis, target, _as_rough(estimates) if rough else estimates)
+            if (x := curve.next_position(decoder)) is None:
                 return
             yield axis.at(x)
 
-    estimates = floor(
+    search: Callable[..., list[Estimate]] = partial(
+        floor,
         code,
-        starts,
         decoder=decoder,
         iterations=iterations,
-        effort=effort,
         max_frames=max_frames,
         max_errors=max_errors,
         seed=seed,
         workers=workers,
         scheduler=scheduler,
-        results=results,
         label=label,
         progress=progress,
-        _further=further,
     )
+    if len(starts) == 1:
+        less = max(SCOUT_EFFORT * real("effort", effort, *EFFORTS), EFFORTS[0])
+        roughly = partial(further, rough=True)
+        scouted = search(starts, effort=less, _tuning=SCOUT_TUNING, _further=roughly)
+        starts = [*map(axis.at, Curve(axis, target, _as_rough(scouted)).either_side())] or starts
+    estimates = search(starts, effort=effort, results=results, _further=further)
     return Curve(axis, target, estimates).answer()
 
 
@@ -158,6 +166,13 @@ class Curve:
             wanted += self._past_a_rounding(below, decoder)
         known = {each.setting.x for each in self.points}
         return next((x for x in map(self.axis.position, wanted) if x not in known), None)
+
+    def either_side(self) -> list[float]:
+        """Two positions whose rates should just clear the target, if that is bracketed."""
+        if not (self.above and self.below):
+            return []
+        rates = max(self.target / CLEAR, self.below.fer), min(self.target * CLEAR, self.above.fer)
+        return list(dict.fromkeys(self.axis.position(self._between(x, 0)) for x in rates))
 
     def _decades_off(self, estimate: Estimate) -> float:
         return abs(math.log10(estimate.fer / self.target)) if estimate.fer else math.inf
@@ -227,6 +242,11 @@ class Curve:
             channel=None if x is None else self.axis.at(x),
             estimates=tuple(sorted(self.points, key=lambda each: each.setting.x)),
         )
+
+
+def _as_rough(estimates: list[Estimate]) -> list[Estimate]:
+    """A few repeats give no useful interval, so each gets the same."""
+    return [replace(e, fer_low=e.fer / ROUGH, fer_high=e.fer * ROUGH) for e in estimates]
 
 
 def _differ(one: Estimate, other: Estimate) -> bool:

@@ -1,68 +1,124 @@
-"""Step 1: the error patterns of a code, found once for all the points of a run.
+"""Step 1: the error patterns of a code, which all the points of a run share.
 
-Every source of patterns enters here. The beam search gives the `families` that a pilot run starts
-from, and the census completes a class on request.
+Every source of patterns enters here, but for the light words of `bounds`. The survey is exhaustive
+as far as it reaches, and the beam search adds to it. Together they give the `families` that a
+proposal is made of. These and some narrower searches give the `suspects` that are planted.
 """
 
-from contextlib import suppress
+from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from mdcodes.census.absorbing import find_absorbing_sets
-from mdcodes.census.beam_search import find_families
-from mdcodes.census.error_patterns import Family, PatternClass, orbit_keys, packed
+from mdcodes.census.beam_kernels import make_grower, weakness
+from mdcodes.census.beam_search import beam_search, find_families, search_among
+from mdcodes.census.error_patterns import Family, PatternClass, Patterns, one_of_each_orbit, packed
+from mdcodes.census.survey import Corner, Survey
 from mdcodes.census.symmetry import Symmetry
 from mdcodes.codes.code import Code
-from mdcodes.common import Progress
+from mdcodes.common import Array, Progress
+from mdcodes.decoding.windows import first_window
 from mdcodes.floors.budget import Budget
+from mdcodes.floors.estimate import Estimate
 from mdcodes.runtime.workers import Workers
-from mdtheory.errors import LimitError
 
 
 @dataclass
 class PatternSources:
+    """Nothing is searched until a point needs it, so a run of stored points costs nothing."""
+
     code: Code
+    window: int | None  # of the decoder, if that is not the whole chain
     budget: Budget
     seed: int
     pool: Workers
-    threads: int | None  # for the census, which runs on this machine
+    threads: int | None  # for the survey, which runs on this machine
     progress: Progress
-    _completed: dict[PatternClass, Family | None] = field(default_factory=dict)
+    _earlier: list[Estimate] = field(default_factory=list)
+    _grown_from: dict[tuple[Corner, ...], Patterns] = field(default_factory=dict)
+
+    def recall(self, estimate: Estimate) -> None:
+        """Later points draw on a finished one, in the same way whether or not it was stored."""
+        self._earlier.append(estimate)
+
+    @property
+    def survey(self) -> Survey:
+        survey, _ = self._first_searches
+        corners = {at for each in self._earlier if each.searched for at in each.searched.leafless}
+        for corner in sorted(corners, reverse=True):
+            survey.reach(corner, self.budget.effort * self.budget.tuning.required_survey)
+        return survey
+
+    def families(self) -> dict[PatternClass, Family]:
+        families, symmetry = dict(self._first_searches[1]), Symmetry.of_decoding(self.code)
+        for each, surveyed in self.survey.families.items():
+            leafless = surveyed.patterns
+            searched = families.get(each, Family(leafless[:0], 1))
+            both = one_of_each_orbit(symmetry, np.concatenate([searched.patterns, leafless]))
+            # What the beam search found beside the leafless sets is as incomplete as it was.
+            lacking = (len(both) - len(leafless)) * (1 / searched.found - 1)
+            lacking += len(leafless) * (1 / surveyed.found - 1)
+            families[each] = Family(both, len(both) / (len(both) + lacking))
+        return dict(sorted(families.items()))
+
+    def suspects(self) -> list[Patterns]:
+        """From each source and of each class, those that are nearest to being absorbing."""
+        surveyed = self._strongest(self.code, self.survey.patterns)
+        return [surveyed, self._grown(), *self._suspects_of_beams, worst_patterns(self._earlier)]
+
+    def _grown(self) -> Patterns:
+        """By the beam search, from what the survey has found past its sweep."""
+        if (corners := self.survey.corners) not in self._grown_from:
+            width, tuning = self.budget.beam_width, self.budget.tuning.beam
+            found = beam_search(self.code, width, self.seed, tuning, self.survey.patterns)
+            self._grown_from[corners] = self._strongest(self.code, found)
+        return self._grown_from[corners]
 
     @cached_property
-    def families(self) -> dict[PatternClass, Family]:
+    def _first_searches(self) -> tuple[Survey, dict[PatternClass, Family]]:
+        survey = Survey(self.code, self.threads, self.progress)
+        survey.sweep(self.budget.survey)
+        self._grown_from[survey.corners] = {}
         self.progress("searching for error patterns", 0)
         width, tuning = self.budget.beam_width, self.budget.tuning.beam
-        return find_families(self.code, width, self.seed, self.pool, tuning)
-
-    def completed(self, each: PatternClass) -> Family | None:
-        """The class with all its absorbing sets, if the code is binary and the census quick."""
-        if self.code.q == 2 and each not in self._completed:
-            self._completed[each] = None
-            with suppress(LimitError):
-                self._completed[each] = self._with_census(each)
-        return self._completed.get(each)
-
-    def _with_census(self, each: PatternClass) -> Family | None:
-        of_graph, most = Symmetry(self.code), self.budget.tuning.census_orbits
-        found = find_absorbing_sets(
-            of_graph,
-            [each],
-            max_listed=most,
-            max_steps=self.budget.census_steps,
-            workers=self.threads,
-            progress=self.progress,
+        return survey, find_families(
+            self.code, width, self.seed, self.pool, tuning, survey.patterns
         )
-        sets = [rows for kind in found.values() for rows in kind.sets]
-        if not sets or sum(kind.count for kind in found.values()) > 10 * most:
-            return None
-        counted = packed(of_graph.all_images(np.concatenate(sets)), 1)
-        searched = self.families[each]
-        both = np.concatenate([searched.patterns, counted])
-        symmetry = Symmetry.of_decoding(self.code)
-        keys, distinct = np.unique(orbit_keys(symmetry, both), return_index=True)
-        # What the search found beside the absorbing sets is as incomplete as it was.
-        others = len(keys) - len(np.unique(orbit_keys(symmetry, counted)))
-        return Family(both[distinct], len(keys) / (len(keys) + others * (1 / searched.found - 1)))
+
+    @cached_property
+    def _suspects_of_beams(self) -> list[Patterns]:
+        """Harmless patterns of low b crowd out those on heavy columns, and those of a window."""
+        code, tuning, weights = self.code, self.budget.tuning, self.code.column_weights
+        searches = [(code, weights >= least, weights >= least) for least in _heavy(weights)]
+        if self.window:
+            of_window, decided = first_window(code, self.window)
+            searches.append((of_window, np.ones(code.n, bool), decided))
+        limits = int(tuning.narrow_beam * self.budget.beam_width), self.seed, tuning.beam
+        jobs = [self.pool.submit(search_among, *search, *limits) for search in searches]
+        whole = {each: family.patterns for each, family in self._first_searches[1].items()}
+        narrow = zip(searches, jobs, strict=True)
+        return [
+            self._strongest(code, whole),
+            *(self._strongest(matrix, job.result()) for (matrix, *_), job in narrow),
+        ]
+
+    def _strongest(self, matrix: Code, patterns: Patterns) -> Patterns:
+        grower, most = make_grower(matrix, 0), self.budget.tuning.suspects_of_a_class
+        return {
+            each: own[np.argsort(weakness(grower, matrix.gf.products, own), kind="stable")[:most]]
+            for each, own in patterns.items()
+        }
+
+
+def worst_patterns(estimates: list[Estimate]) -> Patterns:
+    rows = defaultdict(list)
+    for columns, values, stuck, _ in (each for own in estimates for each in own.worst_sets):
+        rows[stuck.a, stuck.b].append(packed(columns, values))
+    return {each: np.unique(own, axis=0) for each, own in sorted(rows.items())}
+
+
+def _heavy(weights: Array) -> list[int]:
+    """Up to two weights, from which on a column counts as heavy."""
+    above = np.unique(weights[weights > max(2, weights.min())])
+    return sorted({*above[[0, len(above) // 2]].tolist()}) if len(above) else []

@@ -1,10 +1,11 @@
-"""Step 3: fit the proposal and the cuts to one point, by rounds of trial frames.
+"""Step 4: fit the proposal and the cuts to one point, by rounds of trial frames.
 
 No frame of these rounds enters the estimate, so however well or badly they go, they add no bias.
 """
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from mdcodes.floors.budget import Budget, Costs
 from mdcodes.floors.failures import Failure, diagnose
 from mdcodes.floors.kernels import POWERS
 from mdcodes.floors.patterns import PatternSources
+from mdcodes.floors.planting import Lead, first_weights
 from mdcodes.floors.proposal import Library, Mixture, Proposal
 from mdcodes.floors.splitting import (
     CELLS_AT_ONCE,
@@ -41,7 +43,9 @@ class Coverage(NamedTuple):
 class SamplingPlan:
     """A repeat runs the splitting of each mixture with its chance, and divides the result by that.
 
-    A plan is `blind` if no listed pattern was seen to make the decoder fail.
+    A plan is `blind` if no listed pattern was seen to make the decoder fail. Half of the trial
+    failures were on the `leading` class or a smaller one. The patterns that are lacking from the
+    class `gap` may hide many failures.
     """
 
     experiment: TiltedExperiment
@@ -52,6 +56,13 @@ class SamplingPlan:
     blind: bool
     fer: float  # a rough one, from the trial frames
     coverage: Coverage
+    leading: PatternClass | None = None
+    gap: PatternClass | None = None
+
+    @property
+    def in_floor(self) -> bool:
+        """Whether the listed patterns explain more than a minor share of the failures."""
+        return self.chances[Mixture.LOCAL] == 1
 
 
 class Pilot(NamedTuple):
@@ -72,20 +83,22 @@ class Pilot(NamedTuple):
 
 def pilot_run(
     experiment: Experiment,
+    library: Library,
     sources: PatternSources,
     plain: Tally,
     seed: np.random.SeedSequence,
     step: str,
-    leads: Array | None = None,
+    leads: list[Lead],
 ) -> SamplingPlan:
     """`plain` gives a first idea of the rate: common failures need less work than rare ones.
 
     The `leads` are patterns that are known to matter. Every round draws all of them.
     """
     budget, tuning, pool = sources.budget, sources.budget.tuning, sources.pool
-    fit, fer = ProposalFit(experiment, sources, leads), plain.frame_errors / plain.frames
+    families, fer = sources.families(), plain.frame_errors / plain.frames
+    fit = ProposalFit(library, families, leads, budget)
     pilots: dict[Mixture, list[Pilot]] = {mixture: [] for mixture in Mixture}
-    mixtures, completed = list(Mixture), set[PatternClass]()
+    mixtures = list(Mixture)
     for number, round_seed in enumerate(seed.spawn(tuning.pilot_rounds)):
         sources.progress(step, number / tuning.pilot_rounds)
         tilted = TiltedExperiment(experiment.code, experiment.decoder, fit.proposal(), tuning)
@@ -106,26 +119,35 @@ def pilot_run(
             continue
         if shares.min() < tuning.negligible:
             mixtures = [Mixture(int(shares.argmax()))] * 2
-        gap = _largest_gap(sources, pilots[Mixture.LOCAL][-2:], shares[Mixture.LOCAL], completed)
-        if gap and (family := sources.completed(gap)):
-            fit.widen(gap, family)
-            completed.add(gap)
-            mixtures, pilots[Mixture.LOCAL] = list(Mixture), []
-    return _frozen_plan(tilted, pilots, shares, fer, plain, budget, fit.coverage())
+        idle = shares[Mixture.LOCAL] < tuning.negligible**2
+        fit.room = int(budget.library * (tuning.idle_room if idle else 1))
+    plan = _frozen_plan(tilted, pilots, shares, fer, plain, budget, fit.coverage())
+    classes = _shares_of_classes([pilot for own in pilots.values() for pilot in own[-2:]])
+    return replace(plan, leading=_leading(classes), gap=_largest_gap(families, classes, tuning))
+
+
+def _shares_of_classes(pilots: list[Pilot]) -> dict[PatternClass, float]:
+    """Of all the failures. Those near no small set are left out."""
+    shares, total = defaultdict[PatternClass, float](float), sum(each.total for each in pilots)
+    for pilot in pilots:
+        for failure in pilot.failures:
+            if failure.pattern:
+                shares[failure.pattern_class] += pilot.total / total / len(pilot.failures)
+    return dict(sorted(shares.items()))
+
+
+def _leading(shares: dict[PatternClass, float]) -> PatternClass | None:
+    running = zip(shares, accumulate(shares.values()), strict=True)
+    return next((each for each, share in running if share >= 0.5), None)
 
 
 def _largest_gap(
-    sources: PatternSources, pilots: list[Pilot], share: float, completed: set[PatternClass]
+    families: dict[PatternClass, Family], shares: dict[PatternClass, float], tuning: FloorTuning
 ) -> PatternClass | None:
-    """The class whose patterns that the search lacks may hide the most failures, if it matters."""
-    classes = Counter(each.pattern_class for pilot in pilots for each in pilot.failures)
-    hidden = {
-        each: share * count / classes.total() * (1 / sources.families[each].found - 1)
-        for each, count in classes.items()
-        if count > 2 and each in sources.families.keys() - completed
-    }
+    hidden = {c: x * (1 / families[c].found - 1) for c, x in shares.items() if c in families}
+    hidden = {each: x for each, x in hidden.items() if shares[each] > tuning.minor_share}
     gap = max(hidden, key=lambda each: hidden[each], default=None)
-    return gap if gap and hidden[gap] > sources.budget.tuning.worth_a_census else None
+    return gap if gap and hidden[gap] > tuning.worth_a_census else None
 
 
 def _frozen_plan(
@@ -231,17 +253,21 @@ def _probe(sampler: Sampler, work: float, chains: int, tuning: FloorTuning) -> t
 class ProposalFit:
     """The patterns and the weights of the proposal, which move towards the failures that are met.
 
-    Patterns that the decoder was seen to stick on get components of their own.
+    The leads, and patterns that the decoder was seen to stick on, get components of their own.
     """
 
     def __init__(
-        self, experiment: Experiment, sources: PatternSources, leads: Array | None
+        self,
+        library: Library,
+        families: dict[PatternClass, Family],
+        leads: list[Lead],
+        budget: Budget,
     ) -> None:
-        self._room, self._tuning = sources.budget.library, sources.budget.tuning
-        self._library = library = Library(experiment.code, experiment.law, self._tuning)
-        for each, family in sources.families.items():
-            library.put(each, family)
-        self._guess, self._powers = self._first_guess(), np.array(self._tuning.first_powers)
+        self.room, self._tuning = budget.library, budget.tuning
+        self._library = library
+        library.classes = {each: library.ranked(family) for each, family in families.items()}
+        self._guess = dict(zip(families, library.guessed_shares(library.classes), strict=True))
+        self._powers = np.array(self._tuning.first_powers)
         self._weights = {each: share * self._powers for each, share in self._guess.items()}
         self._worth = {each: share / self._chance(each) for each, share in self._guess.items()}
         levels = len(library.tilts.taus)
@@ -249,19 +275,8 @@ class ProposalFit:
         self._seen: dict[PatternClass, Counter[tuple[int, ...]]] = defaultdict(Counter)
         self._seen_weights: dict[PatternClass, Array] = {}
         self._counts: dict[PatternClass, int] = {}
-        self._leads, self._lead_weights = list[Array](), list[Array]()  # one of each, or none
-        if leads is not None:
-            distinct = np.unique(orbit_keys(library.symmetry, leads), return_index=True)[1]
-            self._leads, self._lead_weights = [leads[distinct]], [self._powers]
-
-    def _first_guess(self) -> dict[PatternClass, float]:
-        """Shares of the failures. Only their order is guessed, so that many classes get a try."""
-        classes, per_bit = self._library.classes, self._library.log_chances.max()
-        logs = [np.log(each.chances.sum()) for each in classes.values()]
-        bits = np.multiply.outer(self._tuning.bits_per_check, [b for _, b in classes])
-        ranks = np.argsort(np.argsort(-(logs + bits * per_bit), kind="stable"))
-        shares = ((self._tuning.first_classes + ranks) ** -2.0).sum(axis=0)
-        return dict(zip(classes, shares / shares.sum(), strict=True))
+        self._leads = [each.patterns for each in leads]
+        self._lead_weights = self._lead_guess = first_weights(leads, self._tuning)
 
     def _chance(self, each: PatternClass, count: int | None = None) -> float:
         return float(self._library.classes[each].chances[:count].sum())
@@ -269,14 +284,14 @@ class ProposalFit:
     def proposal(self) -> Proposal:
         """The next call of `learn` or `coverage` is about this proposal."""
         library, seen_room = self._library, self._tuning.seen_room
-        self._counts = library.choose(self._worth, int((1 - seen_room) * self._room))
+        self._counts = library.choose(self._worth, int((1 - seen_room) * self.room))
         classes = [library.classes[each].patterns[:n] for each, n in self._counts.items()]
         for a, b in self._seen_weights:
-            room = seen_room * self._room / len(self._seen_weights) / library.symmetry.orbit_size
+            room = seen_room * self.room / len(self._seen_weights) / library.symmetry.orbit_size
             often = self._seen[a, b].most_common(max(1, int(room / a)))
             classes.append(np.array([pattern for pattern, _ in often], np.int32))
         rows = [*(self._weights[each] for each in self._counts), *self._seen_weights.values()]
-        classes, rows = classes + self._leads, rows + self._lead_weights
+        classes, rows = [*classes, *self._leads], [*rows, *self._lead_weights]
         weights = np.concatenate([np.ravel(rows) / np.sum(rows), self._levels])
         return library.proposal(classes, weights)
 
@@ -300,7 +315,8 @@ class ProposalFit:
             self._worth[each] = worth + guessed * share / self._chance(each)
         for each, row in zip(self._seen_weights, rows[len(listed) :], strict=False):
             self._seen_weights[each] = kept * self._seen_weights[each] + row
-        self._lead_weights = [kept * each + rows[-1] for each in self._lead_weights]
+        of_leads = rows[len(rows) - len(self._leads) :] + guessed**2 * self._lead_guess
+        self._lead_weights = kept * self._lead_weights + of_leads
 
     def see(self, failures: list[Failure]) -> None:
         classes = Counter(each.pattern_class for each in failures if each.pattern)
@@ -313,14 +329,6 @@ class ProposalFit:
         for each, count in classes.most_common(self._tuning.seen_classes):
             share = self._tuning.seen_weight * count / len(failures)
             self._seen_weights.setdefault(each, share * self._powers)
-
-    def widen(self, each: PatternClass, family: Family) -> None:
-        """Take more patterns of a class, each worth as much as those that it had."""
-        before = self._chance(each)
-        self._library.put(each, family)
-        growth = self._chance(each) / before
-        self._guess[each] *= growth
-        self._weights[each] *= min(growth, 1 / self._weights[each].sum())
 
     def coverage(self) -> Coverage:
         orbits, shares = {}, {}

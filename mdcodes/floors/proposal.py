@@ -1,4 +1,4 @@
-"""Step 2: the noisier laws that frames are drawn from, and their density R.
+"""Step 3: the noisier laws that frames are drawn from, and their density R.
 
 The local mixture picks an error pattern from a library, and tilts its cells by their likelihood
 ratio for that error, to one of the `POWERS`. The global mixture tilts a whole frame by
@@ -13,6 +13,7 @@ channel, so the set of frames that fail stays the same.
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -67,7 +68,8 @@ class Library:
     def _cell_errors(self, patterns: Array) -> tuple[Array, Array]:
         return kernels.cell_errors(patterns, self._first_bits, self.layout.p, self.cells.bits)
 
-    def put(self, each: PatternClass, family: Family) -> None:
+    def ranked(self, family: Family) -> Candidates:
+        """With their multiples. Patterns that are as likely keep their order."""
         gf = self.symmetry.code.gf
         tried = np.sort(family.patterns[: max(1, self._tuning.most_candidates // (gf.q - 1))])
         errors, lengths = self._cell_errors(patterns := multiples(gf, tried))
@@ -75,7 +77,15 @@ class Library:
         chances = np.exp(logs).clip(min=LEAST_CHANCE)
         order = np.argsort(-chances, kind="stable")
         whole = chances.sum() * len(family.patterns) / len(tried) / family.found
-        self.classes[each] = Candidates(patterns[order], chances[order], lengths[order], whole)
+        return Candidates(patterns[order], chances[order], lengths[order], whole)
+
+    def guessed_shares(self, classes: dict[PatternClass, Candidates]) -> Array:
+        """Of the failures. Only their order is guessed, so that many classes get a try."""
+        logs = [np.log(each.chances.sum()) for each in classes.values()]
+        bits = np.multiply.outer(self._tuning.bits_per_check, [b for _, b in classes])
+        ranks = np.argsort(np.argsort(-(logs + bits * self.log_chances.max()), kind="stable"))
+        shares = ((self._tuning.first_classes + ranks) ** -2.0).sum(axis=0)
+        return np.asarray(shares / shares.sum())
 
     def choose(self, worth: dict[PatternClass, float], room: int) -> dict[PatternClass, int]:
         """How many of each class fit into `room` cell errors, if a chance of 1 has this `worth`."""
@@ -91,14 +101,14 @@ class Library:
 
     def proposal(self, classes: Iterable[Array], weights: Array) -> "Proposal":
         """Each array of patterns becomes one class of the local mixture, with all their shifts."""
-        errors, lengths = [], []
-        for each in classes:
-            patterns = images(self.symmetry, each)
-            # Patterns that are near in the code share lines of the cache.
-            patterns = patterns[np.argsort(patterns.min(axis=1), kind="stable")]
-            own_errors, own_lengths = self._cell_errors(np.sort(patterns))
-            errors.append(own_errors)
-            lengths.append(own_lengths)
+        shifted = (images(self.symmetry, each) for each in classes)
+        # Patterns that are near in the code share lines of the cache.
+        in_order = (each[np.argsort(each.min(axis=1), kind="stable")] for each in shifted)
+        return self.proposal_of_these(in_order, weights)
+
+    def proposal_of_these(self, classes: Iterable[Array], weights: Array) -> "Proposal":
+        """The same without the shifts. The patterns keep their order."""
+        errors, lengths = zip(*(self._cell_errors(np.sort(each)) for each in classes), strict=True)
         start = np.cumsum(np.concatenate([[0], *lengths])).astype(np.uint32)
         class_start = np.cumsum([0, *map(len, lengths)]).astype(np.uint32)
         table = PatternTable(np.concatenate(errors), start, class_start)
@@ -148,14 +158,14 @@ class Proposal:
             for power, cumulative in enumerate(self.cumulative):
                 own = origins[:, 1] == power
                 origins[own, 0] = np.searchsorted(cumulative[:-1], spots[own], side="right")
-        return self._new_frames(origins, rng), origins
+        return self.frames_from(origins, rng), origins
 
     def draw_bulk(self, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
         levels = rng.choice(len(self.bulk_levels), count, p=self.bulk_levels)
         origins = np.stack([np.full(count, NO_PATTERN), levels], axis=1)
-        return self._new_frames(origins, rng), origins
+        return self.frames_from(origins, rng), origins
 
-    def _new_frames(self, origins: Array, rng: np.random.Generator) -> Array:
+    def frames_from(self, origins: Array, rng: np.random.Generator) -> Array:
         frames = np.zeros((len(origins), self.length), np.uint32)
         self.redraw(frames, origins, np.ones((len(origins), 2)), rng)
         return frames
@@ -192,6 +202,16 @@ class Proposal:
         classes = np.searchsorted(self.table.class_start, patterns, side="right") - 1
         own = classes * len(POWERS) + powers
         return np.asarray(terms ** (8 * POWERS[powers]) * self.weights[own] / self.norms.flat[own])
+
+    def own_roots(self, frames: Array, origins: Array) -> Array:
+        """The eighth root of the likelihood ratio of the pattern that each frame came from."""
+        kernels.own_terms(self.tilts, self.table, frames, origins, roots := np.empty(len(frames)))
+        return roots
+
+    def own_densities(self, frames: Array, origins: Array) -> Array:
+        """``[frame, power]``: the density of tilting that pattern alone."""
+        norms = _pattern_norms(self.table, self.tilts, self.layout)[:, origins[:, 0]]
+        return np.asarray(self.own_roots(frames, origins)[:, None] ** (8 * POWERS) / norms.T)
 
     def origins(
         self, mixture: Mixture, frames: Array, densities: Array, rng: np.random.Generator
@@ -253,20 +273,22 @@ def _next_level(log_chances: Array, energy: Array, sizes: Array, spacing: float)
     return high
 
 
+def _pattern_norms(table: PatternTable, tilts: Tilts, layout: Layout) -> Array:
+    """``[power, pattern]``: the mean of its likelihood ratio to that power."""
+    part_of_cell = np.repeat(np.arange(len(layout.part_start) - 1), np.diff(layout.part_start))
+    logs = (np.log(each)[part_of_cell].ravel()[table.errors] for each in tilts.norms)
+    lengths = np.diff(table.start).astype(int)
+    return np.asarray(np.exp([_sum_over(each, lengths) for each in logs]).clip(min=LEAST_CHANCE))
+
+
 def _pattern_chances(table: PatternTable, tilts: Tilts, layout: Layout) -> tuple[Array, Array]:
     """The `cumulative` chances and the `norms` of a proposal."""
-    lengths, bounds = np.diff(table.start).astype(int), table.class_start
-    part_of_cell = np.repeat(np.arange(len(layout.part_start) - 1), np.diff(layout.part_start))
-    cumulative = np.zeros((len(POWERS), len(lengths)))
-    norms = np.zeros((len(bounds) - 1, len(POWERS)))
-    for power, cell_norms in enumerate(tilts.norms):
-        logs = np.log(cell_norms)[part_of_cell].ravel()
-        chances = np.exp(_sum_over(logs[table.errors], lengths)).clip(min=LEAST_CHANCE)
-        for each in range(len(norms)):
-            running = chances[bounds[each] : bounds[each + 1]].cumsum()
-            cumulative[power, bounds[each] : bounds[each + 1]] = each + running / running[-1]
-            norms[each, power] = running[-1]
-    return cumulative, norms
+    cumulative, norms = _pattern_norms(table, tilts, layout), []
+    for each, (first, end) in enumerate(pairwise(table.class_start)):
+        running = cumulative[:, first:end].cumsum(axis=1)
+        cumulative[:, first:end] = each + running / running[:, -1:]
+        norms.append(running[:, -1])
+    return cumulative, np.array(norms)
 
 
 def _sum_over(values: Array, lengths: Array) -> Array:

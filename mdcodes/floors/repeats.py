@@ -1,4 +1,4 @@
-"""Step 5: independent repeats of a frozen plan, and the evidence that they add up to.
+"""Step 6: independent repeats of a frozen plan, and the evidence that they add up to.
 
 A repeat is the unit of work that a thread or a cluster's worker runs. Repeats are added in order,
 so a result depends on the seed alone.

@@ -1,4 +1,4 @@
-"""Step 4: one measurement of a mixture's share of the failures, band by band of the density R.
+"""Step 5: one measurement of a mixture's share of the failures, band by band of the density R.
 
 Cuts c₁ > c₂ > … split each failure softly: the share c / (R + c) of it lies below the cut c.
 Above c₁ the mixture draws failures often, and importance sampling has weights below 1 / c₁. Each
@@ -133,7 +133,7 @@ class Sampler:
         frames, origins = self._proposal.draw(self._mixture, count, self.rng)
         self.work += count * self.costs.draw
         stands_for = np.maximum(1, self._proposal.least_density(frames, origins) / ceiling)
-        failed = self._failing(frames, self.rng.random(count) * stands_for < 1)
+        failed = self.failing(frames, self.rng.random(count) * stands_for < 1)
         frames = frames[failed]
         return FailingFrames(frames, origins[failed], self._weigh(frames)), stands_for[failed]
 
@@ -158,7 +158,7 @@ class Sampler:
             frames, origins = self._proposal.draw_bulk(
                 min(self.batch_size, draws - first), self.rng
             )
-            failed = self._failing(frames, np.ones(len(frames), bool))
+            failed = self.failing(frames, np.ones(len(frames), bool))
             failing = FailingFrames(frames[failed], origins[failed], self._weigh(frames[failed]))
             observe(failing, self._proposal.bulk / draws / failing.R)
 
@@ -179,10 +179,10 @@ class Sampler:
         self.work += count * self.costs.draw
         densities = self._weigh(frames)
         hopeful = rng.random(count) * target(chains.R) < target(densities.sum(axis=1))
-        moved = self._failing(frames, hopeful)
+        moved = self.failing(frames, hopeful)
         chains.frames[moved], chains.densities[moved] = frames[moved], densities[moved]
 
-    def _failing(self, frames: Array, wanted: Array) -> Array:
+    def failing(self, frames: Array, wanted: Array) -> Array:
         """Decode the frames that are `wanted`, and give the numbers of those that fail."""
         rows = np.flatnonzero(wanted)
         outcomes = self._experiment.decode(self._engine, frames[rows])

@@ -15,7 +15,7 @@ import numpy as np
 
 from mdcodes.census.error_patterns import packed
 from mdcodes.files import FilePath, write_bytes
-from mdcodes.floors.estimate import Check, ErrorPattern, Estimate
+from mdcodes.floors.estimate import Check, ErrorPattern, Estimate, Searched
 from mdcodes.floors.failures import unpacked
 from mdcodes.floors.repeats import Evidence
 from mdcodes.floors.tuning import METHOD_VERSION
@@ -28,6 +28,7 @@ from mdtheory.trapping_set import TrappingSet
 # The format mdcodes-estimate-1. A change to any of these names or orders needs a new version.
 _ESTIMATE = ["method", "effort", "fer", "fer_low", "fer_high", "trusted", "lower_bound", "reason"]
 _ESTIMATE += ["repeats", "decoded_frames", "undetected_share"]
+_OPTIONAL = ("at_least", "settling_effort")
 _CHECK = ("frames", "frame_errors", "fer", "fer_low", "fer_high", "noise")
 _STUCK = ("a", "b", "d1", "structure")
 _EVIDENCE = ("totals", "unreached", "undetected", "decoded")
@@ -52,7 +53,9 @@ def save_estimate(file: ResultsFile, estimate: Estimate) -> None:
         (each.columns, each.values, _listed(each.stuck, _STUCK), each.share)
         for each in estimate.worst_sets
     ]
-    # Optional, and ignored by readers that do not know it.
+    # These are optional, and ignored by readers that do not know them.
+    if estimate.searched:
+        record |= {name: getattr(estimate, name) for name in ("searched", *_OPTIONAL)}
     if any(nodes := [each._nodes for each in estimate.worst_sets]):
         record["structures"] = [each and (each.edges, each.weights) for each in nodes]
     record["checks"] = [_listed(check, _CHECK) for check in estimate.checks]
@@ -66,10 +69,16 @@ def _estimate(setting: Setting, seed: int, record: dict[str, Any]) -> Estimate:
     )
     for pattern, nodes in zip(patterns, record.get("structures", ()), strict=False):
         pattern._nodes = nodes and TrappingSet(tuple(map(tuple, nodes[0])), tuple(nodes[1]))
+    searched = None
+    if "searched" in record:
+        corners, codewords, stopping_sets = record["searched"]
+        searched = Searched(tuple((a, b) for a, b in corners), codewords, stopping_sets)
     return Estimate(
         setting,
         seed,
         **{name: record[name] for name in _ESTIMATE},
+        **{name: record[name] for name in _OPTIONAL if name in record},
+        searched=searched,
         causes=tuple((_stuck(stuck), share) for stuck, share in record["causes"]),
         worst_sets=patterns,
         checks=tuple(Check(**dict(zip(_CHECK, each, strict=True))) for each in record["checks"]),

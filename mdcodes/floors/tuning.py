@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from mdcodes.census.beam_search import BeamTuning
 
 # Stored with every estimate. Raise it with any change that alters a result, and calibrate again.
-METHOD_VERSION = 2
+METHOD_VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -15,13 +15,30 @@ class FloorTuning:
     # 1. Patterns
     beam: BeamTuning = field(default_factory=BeamTuning)
     width_per_second: int = 110_000  # of the beam, for each second of a repeat
-    census_steps: float = 6e7  # to complete one class
-    census_orbits: int = 200_000
+    least_width: int = 16_000  # at any effort, or two for each edge of a small code
+    narrow_beam: float = 0.25  # its width among heavy columns, and in the matrix of a window
+    survey_work: float = 4  # of one search of the survey's sweep, in full repeats
+    required_survey: float = 150  # of one that trust needs
+    wanted_survey: float = 50  # of any other that a point asks for
     distance_effort: float = 0.2  # of the search for light codewords and stopping sets
     least_stopping_effort: float = 0.1
+    largest_required: tuple[int, int] = 8, 8  # trust needs all lighter classes, up to this one
+    core_size: int = 6  # and the sets of up to this size, if larger ones lead
     most_growth: float = 4  # with the effort, of the beam and the library, which take memory
 
-    # 2. Proposal
+    # 2. Planting
+    suspects_of_a_class: int = 4096  # from one source
+    planting_rounds: int = 3
+    planting_work: float = 1  # of one round, in full repeats
+    planted_frames: tuple[int, int] = 512, 200_000  # in one round
+    bound_rounds: int = 2  # the frames of the bound, in rounds
+    least_lead: float = 1e-3  # its rate, over that of the worst
+    fewest_leads: int = 8  # that there is always room for
+    lead_room: float = 0.15  # their share of the library
+    lead_multiples: int = 7  # of one pattern, on average
+    lead_classes: int = 8
+
+    # 3. Proposal
     library_per_second: float = 8e9  # cell errors, for each second that a failing frame takes
     library_size: tuple[int, int] = 400_000, 6_000_000
     most_candidates: int = 300_000  # of one class
@@ -31,7 +48,7 @@ class FloorTuning:
     most_levels: int = 24
     bulk_levels: tuple[float, ...] = 0.25, 0.75  # its shares of the channel and of the first tilt
 
-    # 3. Pilot run
+    # 4. Pilot run
     pilot_rounds: int = 4
     bits_per_check: tuple[int, ...] = 2, 4  # guesses at how much an unsatisfied check helps
     first_classes: int = 16  # about this many get a fair first weight
@@ -43,15 +60,16 @@ class FloorTuning:
     seen_weight: float = 0.1
     seen_room: float = 0.15  # their share of the library
     pilot_failures: int = 64  # that one round of one mixture diagnoses
+    idle_room: float = 0.1  # what is left of the library if its patterns explain no failures
     probe_share: float = 0.15  # of a round's work, to place the first cut
     draw_share: float = 0.35
     negligible: float = 0.01  # a share of the failures that is worth no further work
     worth_a_census: float = 0.05  # the share of the failures that the gaps of a class may hide
     minor_share: float = 0.03  # a mixture with less is sampled only with the next chance
     minor_chance: float = 0.12
-    lead_share: float = 0.2  # of the rate, from which the patterns of a bound get a new pilot run
+    lead_share: float = 0.2  # of the rate, from which a bound or new leads get a new pilot run
 
-    # 4. Splitting
+    # 5. Splitting
     usual_bands: int = 6
     most_bands: int = 24
     cut_ratio: float = 4  # the least, from one cut to the next
@@ -63,9 +81,12 @@ class FloorTuning:
     global_move: tuple[float, float] = 0.02, 0.3
     pattern_move: tuple[float, ...] = 0, 0.1, 0.3  # the same among the cells of its pattern
 
-    # 5. Repeats
+    # 6. Repeats
     failures_per_repeat: int = 10_000  # a repeat has the time to decode this many failing frames
     repeat_seconds: tuple[float, float] = 0.25, 2.5
+    # Splitting needs so many frames in a repeat, however long they are, or its variance explodes.
+    long_from: int = 32_000  # bits, past which the repeats grow with the length
+    most_length: float = 4  # the factor by which they do, and the square of that on the precision
     full_from_decades: float = 7  # a higher error rate gets shorter repeats
     repeats: tuple[int, int] = 16, 128
     all_seconds: float = 70  # of all the repeats of a point
@@ -79,7 +100,7 @@ class FloorTuning:
     sets_kept: int = 60
     fewest_sightings: int = 3  # of a class, for its gaps to count
 
-    # 6. Cross-check and verdict
+    # 7. Cross-check and verdict
     check_work: float = 3  # in full repeats
     further_checks: bool = True  # a longer or a noisier one, if the first has too few errors
     long_check_work: float = 30
@@ -90,7 +111,7 @@ class FloorTuning:
     lower_widening: float = 1.1
     upper_widening: float = 1.6
     widest: float = 2  # the factor either way that a trusted interval stays within
-    closest: float = 1.1  # the factor within which no estimate is to be taken as exact
+    closest: float = 1.15  # the factor within which no estimate is to be taken as exact
     most_unreached: float = 0.25
     most_missed: float = 0.4
     lowest_rate: float = 1e-100  # the weights of rarer failures are clipped, and so too large
@@ -98,3 +119,8 @@ class FloorTuning:
 
 
 FLOOR_TUNING = FloorTuning()
+# For the rough points with which the search for an operating point finds its way.
+SCOUT_TUNING = FloorTuning(
+    pilot_rounds=2, repeats=(4, 4), required_survey=0, wanted_survey=0, further_checks=False
+)
+SCOUT_EFFORT = 0.1  # over that of the search

@@ -1,10 +1,11 @@
-"""Step 6: from the evidence to an interval, and to whether it can be trusted."""
+"""Step 7: from the evidence to an interval, and to whether it can be trusted."""
 
 import math
 from dataclasses import replace
 
 from mdcodes.floors.bounds import Bound
 from mdcodes.floors.budget import Budget
+from mdcodes.floors.doubts import Doubt
 from mdcodes.floors.estimate import TELLING_ERRORS, Check, Estimate
 from mdcodes.floors.repeats import Evidence
 from mdcodes.floors.tuning import FloorTuning
@@ -72,22 +73,30 @@ def bounded(estimate: Estimate, bound: Bound, tuning: FloorTuning) -> Estimate:
     if estimate.fer:
         high = estimate.fer_high * (fer / estimate.fer)
         # A bound's patterns make the repeats so steady that they can hide a rare few percent.
-        high = min(1, max(high, tuning.closest * fer) if bound.fer else high)
-    raised = replace(estimate, fer=fer, fer_low=low, fer_high=high)
+        high = min(
+            1, max(high, tuning.closest * fer) if bound.fer >= tuning.lead_share * fer else high
+        )
+    raised = replace(estimate, fer=fer, fer_low=low, fer_high=high, at_least=bound.fer)
     if bound.fer and not estimate.fer:
         reason = estimate.reason
     elif bound.fer > tuning.closest * estimate.fer_high:
         reason = f"sampling gave only {estimate.fer:.2g}, so it missed failures; raise the effort"
     else:
         return raised
-    reason = f"a lower bound, proved from {bound}; {reason}"
+    reason = f"a lower bound, {bound.cause}; {reason}"
     return replace(raised, trusted=False, lower_bound=True, reason=reason)
 
 
-def doubted(estimate: Estimate, doubt: str) -> Estimate:
-    if not doubt:
+def doubted(estimate: Estimate, doubt: Doubt | None) -> Estimate:
+    """An estimate that is not trusted keeps its own reason, but for a grave doubt beside it."""
+    if not doubt or not (estimate.trusted or doubt.grave):
         return estimate
-    return replace(estimate, trusted=False, lower_bound=True, reason=f"a lower bound: {doubt}")
+    if not estimate.trusted:
+        return replace(estimate, lower_bound=True, reason=f"{estimate.reason}; also, {doubt}")
+    estimate = replace(estimate, settling_effort=doubt.effort)
+    if doubt.grave:
+        return replace(estimate, trusted=False, lower_bound=True, reason=f"a lower bound: {doubt}")
+    return replace(estimate, reason=f"{estimate.reason}, though {doubt}")
 
 
 def checked(estimate: Estimate, check: Check) -> Estimate:

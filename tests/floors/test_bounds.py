@@ -12,7 +12,7 @@ import mdcodes as mc
 from mdcodes.census.beam_search import BeamTuning
 from mdcodes.census.error_patterns import columns_of
 from mdcodes.common import no_progress
-from mdcodes.floors import api
+from mdcodes.floors import run
 from mdcodes.floors.bounds import Bounds
 from mdcodes.floors.budget import Budget
 from mdcodes.floors.pilot_run import pilot_run
@@ -20,8 +20,8 @@ from mdcodes.floors.tuning import FLOOR_TUNING
 from tests.helpers import flat_codes, generators, plausible, tanner_code
 
 QUICK = {"effort": 0.02}
-# The beam search sees no pattern of more than two symbols.
-BLIND = replace(FLOOR_TUNING, beam=BeamTuning(largest_a=2), further_checks=False)
+# The beam search sees no pattern of more than two symbols, and the survey makes no sweep.
+BLIND = replace(FLOOR_TUNING, beam=BeamTuning(largest_a=2), survey_work=0, further_checks=False)
 DECODERS = [
     mc.Decoder(),
     mc.Decoder("sum-product", "layered"),
@@ -134,13 +134,15 @@ def test_a_point_is_not_trusted_while_smaller_stopping_sets_may_exist():
     tuning = replace(BLIND, least_stopping_effort=0)
     estimate = mc.floor(tanner_code(), mc.BEC(0.01), _tuning=tuning, **QUICK)
     assert (estimate.trusted, estimate.lower_bound) == (False, True)
-    assert "stopping sets are ruled out only below" in estimate.reason
+    assert "stopping sets are ruled out only up to" in estimate.reason
     effort = float(estimate.reason.partition("an effort of about ")[2].split()[0])
     assert mc.distance(tanner_code(), stopping=True, effort=effort * tuning.distance_effort).proved
 
 
 def test_sampling_that_stays_below_the_bound_gives_the_bound(monkeypatch):
-    monkeypatch.setattr(api, "pilot_run", lambda *given: pilot_run(*given[:5]))  # with no leads
+    monkeypatch.setattr(
+        run, "pilot_run", lambda *given: pilot_run(*given[:-1], [])
+    )  # with no leads
     estimate = mc.floor(tanner_code(), mc.BEC(0.01), _tuning=BLIND, **QUICK)
     assert (estimate.trusted, estimate.lower_bound) == (False, True)
     assert estimate.fer == pytest.approx(465e-36, rel=0.01, abs=0)

@@ -100,7 +100,8 @@ def test_the_interval_holds_the_point_that_enumeration_gives(tmp_path, monkeypat
     assert 2e-10 < low < 1e-9 < high < 5e-9
     assert at == pytest.approx(1e-9, rel=0.2)
     assert found.channel == mc.BSC(found.x)
-    monkeypatch.setattr("mdcodes.floors.api.pilot_run", None)
+    assert sorted(mc.read_estimates(options["results"]), key=lambda e: e.fer) == [*found.estimates]
+    monkeypatch.setattr("mdcodes.floors.run.save_estimate", None)  # no full point is run again
     assert mc.operating_point(CODE, mc.BSC(1e-3), **options) == found
 
 

@@ -51,14 +51,15 @@ def test_the_search_finds_the_lightest_codewords_behind_many_leaves(q):
         assert (a, b) == (np.count_nonzero(word), np.count_nonzero(code.syndrome(word)))
 
 
-def test_the_census_completes_a_class_that_the_search_has_only_in_part():
+def test_the_survey_completes_a_class_that_the_search_has_only_in_part():
     code = tanner_code()
     flat = mc.Code(code.m, code.n, code.rows, code.columns, code.values)
+    tuning = replace(FLOOR_TUNING, width_per_second=1200, least_width=0, survey_work=0)
     with open_workers(1, None) as pool:
-        budget = Budget(flat, 50, 1, replace(FLOOR_TUNING, width_per_second=1200))
-        sources = PatternSources(flat, budget, 0, pool, 1, no_progress)
-        assert len(sources.families[8, 2].patterns) < 200
-        family = sources.completed((8, 2))
+        sources = PatternSources(flat, None, Budget(flat, 50, 1, tuning), 0, pool, 1, no_progress)
+        assert len(sources.families()[8, 2].patterns) < 200
+        assert sources.survey.reach((8, 2), 10)
+        family = sources.families()[8, 2]
     assert (len(family.patterns), family.found) == (465, 1)
 
 

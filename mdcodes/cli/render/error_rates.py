@@ -9,7 +9,7 @@ from mdcodes.cli.render.output import say, table
 from mdtheory.errors import InputError
 
 if TYPE_CHECKING:
-    from mdcodes.floors.estimate import ErrorPattern, Estimate
+    from mdcodes.floors.estimate import ErrorPattern, Estimate, Searched
     from mdcodes.floors.operating_point import OperatingPoint
     from mdcodes.simulation.profile import Stuck
     from mdcodes.simulation.statistics import Point
@@ -88,22 +88,24 @@ def estimate_record(estimate: "Estimate") -> dict[str, Any]:
         | {"name": _structure_name(each)}
         for each in estimate.worst_sets
     ]
-    names: tuple[str, ...] = (
-        "reason",
-        "effort",
-        "seed",
-        "repeats",
-        "decoded_frames",
-        "undetected_share",
-    )
-    names += "method", "older"
+    names = ["reason", "effort", "seed", "repeats", "decoded_frames", "undetected_share"]
+    names += ["method", "older", "at_least", "settling_effort"]
     return (
         estimate.summary()
         | {"model": estimate.setting.model, "decoder": estimate.setting.decoder}
         | {name: getattr(estimate, name) for name in names}
+        | {"searched": _searched_record(estimate.searched)}
         | {"checks": [asdict(check) | {"agrees": check.agrees} for check in estimate.checks]}
         | {"causes": causes, "worst_sets": sets}
     )
+
+
+def _searched_record(searched: "Searched | None") -> dict[str, Any] | None:
+    if searched is None:
+        return None
+    return searched._asdict() | {
+        "leafless": [{"max_a": a, "max_b": b} for a, b in searched.leafless]
+    }
 
 
 def _structure_name(pattern: "ErrorPattern") -> str | None:
@@ -123,6 +125,7 @@ def show_estimates(estimates: list["Estimate"], label: str = "") -> None:
         | {"FER": rate(e.fer, e)}
         | {"95% interval": f"{e.fer_low:.1e} " + ("?" if e.lower_bound else f"{e.fer_high:.1e}")}
         | ({} if e.uber is None else {"UBER": rate(e.uber, e)})
+        | {"at least": f"{e.at_least:.1e}" if e.at_least else ""}
         | {"trusted": "yes" if e.trusted else "no"}
         | {"plain errors": f"{own.frame_errors} in {own.frames}"}
         | {"expected": f"{own.fer * own.frames:.3g}"}
@@ -132,6 +135,10 @@ def show_estimates(estimates: list["Estimate"], label: str = "") -> None:
     title = f"Estimates for {label}" if label else "Estimates"
     table(list(rows[0]), [list(row.values()) for row in rows], f"{title}, {model_of(estimates)}")
     notes = [f"{_name(e)} is not trusted: {e.reason}." for e in estimates if not e.trusted]
+    notes += [f"{_name(e)}: {e.reason}." for e in estimates if e.trusted and e.settling_effort]
+    for searched in dict.fromkeys(e.searched for e in estimates if e.searched):
+        own = ", ".join(_name(e) for e in estimates if e.searched == searched)
+        notes.append(f"Searched exhaustively at {own}: {searched}.")
     for check in dict.fromkeys(check for e in estimates for check in e.checks[1:]):
         notes.append(f"As a check, {check}: they {'agree' if check.agrees else 'DISAGREE'}.")
     if not any(check.telling for e in estimates for check in e.checks):

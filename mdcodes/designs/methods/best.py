@@ -126,7 +126,7 @@ def _for_a_point(draft: Draft, channel: Channel, request: Request) -> Solution:
             break
         costs.add(last)
 
-    after, solution = min(designs, key=lambda d: (d[0].estimate.lower_bound, d[0].estimate.fer))
+    after, solution = min(designs, key=lambda each: _rank(each[0].estimate))
     notes, strongest = [], min([before, *rivals], key=lambda each: _at_most(each.estimate))
     if beaten := _at_most(strongest.estimate) < after.estimate.fer_low:
         after, solution = strongest, replace(solution, draft=strongest.draft, carriers={})
@@ -138,6 +138,11 @@ def _for_a_point(draft: Draft, channel: Channel, request: Request) -> Solution:
     random = tuple(each.estimate for each in rivals)
     rates = ErrorRates(before.estimate, random, after.estimate, middle.large, middle.fixed)
     return replace(solution, rates=rates, notes=notes + notes_on_rates(rates, tuning))
+
+
+def _rank(estimate: Estimate) -> tuple[bool, float]:
+    """A mere doubt does not count, since the better design has the larger sets to rule out."""
+    return estimate.lower_bound and estimate.settling_effort is None, estimate.fer
 
 
 def _at_most(estimate: Estimate) -> float:

@@ -1,0 +1,73 @@
+"""MD codes of three 4 KiB sectors in docs/measurements.md:
+
+python -m benchmarks.long_floor point MOVED CROSSOVER [FOLDER]
+python -m benchmarks.long_floor solve MOVED CROSSOVER [FOLDER]
+
+Each circulant is relocated with the chance MOVED. `point` estimates one point, and checks its
+leading sets by planting errors with plain `decode`. `solve` starts there, and finds where the rate
+is 1e-12. Each resumes from a file in FOLDER.
+"""
+
+import resource
+import sys
+import time
+from collections import defaultdict
+
+import numpy as np
+
+import mdcodes as mc
+from mdcodes.census.symmetry import Symmetry
+from mdcodes.files import make_folder
+from tests.floors.hard_cases import Builder, planted_rate
+
+DECODER = mc.Decoder("min-sum", "layered", scale=0.75, iterations=20, bits=5)
+BATCHES, LEADING_SHARE = 25, 0.1
+
+
+def three_sectors(moved: float) -> mc.Code:
+    """Each has 14 × 144 circulants of 256, and column weight 4."""
+    builder = Builder(rng := np.random.default_rng(0), 14 * 256, 256)
+    builder.add_ordinary([4] * 144)
+    od, copies = builder.code(), (rng.random((14, 144)) < moved) * rng.integers(1, 3, (14, 144))
+    return mc.couple(od, 3, copies[od.rows // 256, od.columns // 256])
+
+
+def check_by_planting(code: mc.Code, estimate: mc.Estimate) -> None:
+    classes, rng = defaultdict(list), np.random.default_rng(1)
+    for each in estimate.worst_sets:
+        classes[each.stuck[:2]].append(each)
+    for (a, b), patterns in classes.items():
+        if (share := sum(each.share for each in patterns)) >= LEADING_SHARE:
+            sets = Symmetry(code).all_images(np.array([each.columns for each in patterns]))
+            rates = [
+                planted_rate(code, sets, estimate.setting.x, DECODER, rng)[0]
+                for _ in range(BATCHES)
+            ]
+            print(
+                f"{len(sets)} ({a}, {b}) sets: floor gives {share * estimate.fer:.3g}, and planting"
+                f" {np.mean(rates):.3g} ± {2 * np.std(rates) / np.sqrt(BATCHES):.2g}",
+                flush=True,
+            )
+
+
+def print_cost(began: float) -> None:
+    gibibytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    print(f"in {(time.perf_counter() - began) / 60:.1f} min and {gibibytes:.1f} GiB", flush=True)
+
+
+if __name__ == "__main__":
+    PART, MOVED, CROSSOVER, FOLDER = (*sys.argv[1:], "", "", "", "")[:4]
+    if PART not in ("point", "solve") or not CROSSOVER:
+        sys.exit(__doc__)
+    code, channel = three_sectors(float(MOVED)), mc.BSC(float(CROSSOVER))
+    options = {"decoder": DECODER, "results": make_folder(FOLDER or "results") / f"long_{PART}.csv"}
+    began = time.perf_counter()
+    if PART == "point":
+        estimate = mc.floor(code, channel, **options)
+        print(estimate, estimate.reason, f"searched: {estimate.searched}", sep="\n")
+        print_cost(began)
+        check_by_planting(code, estimate)
+    else:
+        found = mc.operating_point(code, channel, fer=1e-12, **options)
+        print(found, *found.estimates, sep="\n")
+        print_cost(began)

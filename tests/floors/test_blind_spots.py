@@ -1,0 +1,105 @@
+"""Planting, the doubts about lighter sets, and what the points of a run share."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+import mdcodes as mc
+from mdcodes.census.beam_search import BeamTuning
+from mdcodes.floors.planting import least_mean
+from mdcodes.floors.tuning import FLOOR_TUNING
+from tests.floors.enumeration import enumerated_fer
+from tests.floors.hard_cases import KINDS, Builder, hard_case, planted_rate
+from tests.helpers import tanner_code
+
+QUICK = {"effort": 0.02, "_tuning": replace(FLOOR_TUNING, further_checks=False)}
+TANNER_FER = 2.16e-12  # at a crossover of 1e-3, by enumeration
+# The beam search stops short of the Tanner code's (8, 2) sets, and no survey makes up for it.
+SHORT_SIGHTED = replace(
+    QUICK["_tuning"], beam=BeamTuning(largest_a=3), survey_work=0, wanted_survey=0
+)
+
+
+@pytest.mark.parametrize("number", range(len(KINDS)))
+def test_no_trusted_interval_lies_below_the_bound_of_a_generated_case(number):
+    _, code, channel, decoder, bound = hard_case(2000 + number, longest=256)
+    estimate = mc.floor(code, channel, decoder=decoder, **QUICK)
+    assert estimate.fer_high >= bound or not estimate.trusted
+    assert estimate.fer > bound / 2
+
+
+def test_the_generator_plants_errors_to_the_rate_that_enumeration_gives():
+    """A ring of five columns is a repetition code, which fails on three errors."""
+    builder = Builder(rng := np.random.default_rng(0), 10, 1)
+    sets = builder.add_set(5, [(v, (v + 1) % 5) for v in range(5)], 2)
+    rate, bound = planted_rate(builder.code(), sets, 0.01, mc.Decoder(), rng)
+    assert 0.9 * rate < bound < rate == pytest.approx(enumerated_fer(builder.code(), 0.01, 5)[0])
+
+
+@pytest.mark.parametrize("spread", [0, 1, 3])
+def test_the_least_mean_is_below_the_mean_however_skewed_the_law(spread):
+    rng, mean = np.random.default_rng(spread), 0.1 * np.exp(spread**2 / 2)
+    draws = [rng.lognormal(0, spread, rng.binomial(2000, 0.1)) for _ in range(100)]
+    bounds = np.array([least_mean(each, 2000) for each in draws])
+    assert bounds.max() < mean < 10 ** (0.2 + spread**2 / 5) * np.median(bounds)
+    assert least_mean(np.zeros(0), 100) == 0
+
+
+@pytest.mark.parametrize("p", [1e-2, 1e-6, 1e-12])
+def test_the_bound_from_planting_is_below_the_truth_even_where_densities_are_cut_off(p):
+    code = mc.array_code(3, 5)
+    estimate = mc.floor(code, mc.BSC(p), max_frames=10, **QUICK)
+    truth = enumerated_fer(code, p, 4)[1]
+    assert truth / 5 < estimate.at_least < truth
+    assert estimate.at_least <= estimate.fer_low
+
+
+@cache
+def short_sighted(required_survey):
+    tuning = replace(SHORT_SIGHTED, required_survey=required_survey)
+    return mc.floor(tanner_code(), mc.BSC(1e-3), effort=0.02, _tuning=tuning)
+
+
+def test_a_point_is_not_trusted_while_lighter_sets_may_have_been_missed():
+    estimate = short_sighted(1e-3)
+    assert (estimate.trusted, estimate.lower_bound) == (False, True)
+    assert "may have been missed; an effort of about" in estimate.reason
+    assert not any(a >= 7 for a, _ in estimate.searched.leafless)
+
+
+def test_the_survey_that_trust_needs_finds_the_leading_sets():
+    estimate = short_sighted(FLOOR_TUNING.required_survey)
+    assert estimate.trusted
+    assert estimate.fer == pytest.approx(TANNER_FER, rel=0.3, abs=0)
+    assert any(a >= 7 and b >= 2 for a, b in estimate.searched.leafless)
+
+
+def test_the_effort_that_a_doubt_names_settles_it():
+    options = {"_tuning": replace(QUICK["_tuning"], survey_work=0, required_survey=0.1)}
+    options["_tuning"] = replace(options["_tuning"], wanted_survey=0.1)
+    first = mc.floor(tanner_code(), mc.BSC(1e-3), effort=0.01, **options)
+    assert not first.trusted
+    second = mc.floor(tanner_code(), mc.BSC(1e-3), effort=first.settling_effort, **options)
+    assert second.trusted
+
+
+def test_a_point_is_done_again_if_a_later_one_shows_that_it_is_too_low(tmp_path):
+    """The first point's sets reach the blind run only as the stored result of its last point."""
+    code, path = tanner_code(), tmp_path / "r.csv"
+    blind = replace(SHORT_SIGHTED, required_survey=0, beam=BeamTuning(largest_a=1), most_bands=2)
+    known = mc.floor(code, mc.BSC(2e-4), results=path, **QUICK)
+    alone = mc.floor(code, mc.BSC(1e-4), effort=0.02, _tuning=blind)
+    channels, truth = [mc.BSC(1e-4), mc.BSC(2e-4)], TANNER_FER / 1e5
+    first, last = mc.floor(code, channels, effort=0.02, results=path, _tuning=blind)
+    assert last == known
+    assert alone.fer < truth / 10 < truth / 2 < first.fer
+
+
+def test_a_run_of_several_points_resumes_to_the_same_results(tmp_path):
+    channels, path = [mc.BSC(1e-3), mc.BSC(1e-4)], tmp_path / "r.csv"
+    options = {"effort": 0.02, "_tuning": replace(QUICK["_tuning"], survey_work=0)}
+    mc.floor(tanner_code(), channels[0], results=path, **options)
+    resumed = mc.floor(tanner_code(), channels, results=path, **options)
+    assert resumed == mc.floor(tanner_code(), channels, **options) == mc.read_estimates(path)
