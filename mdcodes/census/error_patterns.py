@@ -73,8 +73,10 @@ def orbit_keys(symmetry: Symmetry, patterns: Array) -> Array:
 
 
 def one_of_each_orbit(symmetry: Symmetry, patterns: Array) -> Array:
-    """The first of each, in the order of their keys, which is as good as a random one."""
-    return np.asarray(patterns[np.unique(orbit_keys(symmetry, patterns), return_index=True)[1]])
+    """The first of each, in an order as good as random, so that any part is a fair sample."""
+    # A key is the largest of several hashes, so its high bits tell something of the pattern.
+    keys = orbit_keys(symmetry, patterns).byteswap()
+    return np.asarray(patterns[np.unique(keys, return_index=True)[1]])
 
 
 @inlined

@@ -7,7 +7,7 @@ proposal is made of. These and some narrower searches give the `suspects` that a
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -82,9 +82,9 @@ class PatternSources:
         self._grown_from[survey.corners] = {}
         self.progress("searching for error patterns", 0)
         width, tuning = self.budget.beam_width, self.budget.tuning.beam
-        return survey, find_families(
-            self.code, width, self.seed, self.pool, tuning, survey.patterns
-        )
+        found = find_families(self.code, width, self.seed, self.pool, tuning, survey.patterns)
+        fairly = partial(one_of_each_orbit, Symmetry.of_decoding(self.code))
+        return survey, {each: Family(fairly(f.patterns), f.found) for each, f in found.items()}
 
     @cached_property
     def _suspects_of_beams(self) -> list[Patterns]:

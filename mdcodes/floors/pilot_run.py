@@ -5,6 +5,7 @@ No frame of these rounds enters the estimate, so however well or badly they go, 
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -33,10 +34,17 @@ from mdcodes.simulation.statistics import Tally
 
 
 class Coverage(NamedTuple):
-    """For each class, the keys of the orbits in the proposal, and their share of its chance."""
+    """Of one class: the sorted keys of the `orbits` in the proposal, and what each stands for.
 
-    orbits: dict[PatternClass, Array]
-    shares: dict[PatternClass, float]
+    That is the failures of the whole class that one failure on the orbit implies.
+    """
+
+    orbits: Array
+    stands_for: Array
+
+    def implied_by(self, orbit: int) -> float:
+        at = np.searchsorted(self.orbits, np.uint64(orbit))
+        return float(self.stands_for[at]) if np.uint64(orbit) in self.orbits[at : at + 1] else 0
 
 
 @dataclass(frozen=True)
@@ -55,7 +63,7 @@ class SamplingPlan:
     most_repeats: int
     blind: bool
     fer: float  # a rough one, from the trial frames
-    coverage: Coverage
+    coverage: dict[PatternClass, Coverage]
     leading: PatternClass | None = None
     gap: PatternClass | None = None
 
@@ -121,7 +129,8 @@ def pilot_run(
             mixtures = [Mixture(int(shares.argmax()))] * 2
         idle = shares[Mixture.LOCAL] < tuning.negligible**2
         fit.room = int(budget.library * (tuning.idle_room if idle else 1))
-    plan = _frozen_plan(tilted, pilots, shares, fer, plain, budget, fit.coverage())
+    coverage = fit.coverage(sources.survey.families)
+    plan = _frozen_plan(tilted, pilots, shares, fer, plain, budget, coverage)
     classes = _shares_of_classes([pilot for own in pilots.values() for pilot in own[-2:]])
     return replace(plan, leading=_leading(classes), gap=_largest_gap(families, classes, tuning))
 
@@ -157,7 +166,7 @@ def _frozen_plan(
     fer: float,
     plain: Tally,
     budget: Budget,
-    coverage: Coverage,
+    coverage: dict[PatternClass, Coverage],
 ) -> SamplingPlan:
     """Divide a repeat's work among the bulk and the mixtures, by their `shares` of the `fer`."""
     costs = Costs.of(tilted.code, tilted.decoder, tilted.proposal)
@@ -330,12 +339,23 @@ class ProposalFit:
             share = self._tuning.seen_weight * count / len(failures)
             self._seen_weights.setdefault(each, share * self._powers)
 
-    def coverage(self) -> Coverage:
-        orbits, shares = {}, {}
+    def coverage(self, surveyed: dict[PatternClass, Family]) -> dict[PatternClass, Coverage]:
+        """A pattern stands for those that had no room, and for those that the search lacks.
+
+        But a lead was picked for its harm, and so stands for none of the former. And a leafless
+        set stands for none of the latter, if the survey has them all.
+        """
+        keys_of, none = partial(orbit_keys, self._library.symmetry), np.zeros(0, np.uint64)
+        leads, coverage = np.concatenate([none, *map(keys_of, self._leads)]), {}
+        complete = {each: keys_of(f.patterns) for each, f in surveyed.items() if f.found == 1}
         for each, count in self._counts.items():
-            candidates = self._library.classes[each]
-            keys = orbit_keys(self._library.symmetry, candidates.patterns)
-            orbits[each] = np.unique(keys[:count])
-            chance = candidates.chances[np.isin(keys, orbits[each])].sum()
-            shares[each] = float(chance / candidates.whole)
-        return Coverage(orbits, shares)
+            patterns, chances, _, whole = self._library.classes[each]
+            keys = keys_of(patterns)
+            taken, lead = np.isin(keys, keys[:count]), np.isin(keys, leads)
+            sure = np.isin(keys, complete.get(each, none))
+            stands_for = np.where(lead, 1, chances.sum() / chances[taken].sum())
+            if not sure.all():
+                stands_for[~sure] *= 1 + max(0, whole - chances.sum()) / chances[~sure].sum()
+            orbits, first = np.unique(keys[taken | lead], return_index=True)
+            coverage[each] = Coverage(orbits, stands_for[taken | lead][first])
+        return coverage

@@ -91,7 +91,9 @@ class Evidence:
     sets: dict[int, ErrorPattern] = field(default_factory=dict)
     missed: dict[PatternClass, tuple[float, int]] = field(default_factory=dict)
 
-    def add(self, repeat: Repeat, coverage: Coverage, tuning: FloorTuning) -> None:
+    def add(
+        self, repeat: Repeat, coverage: dict[PatternClass, Coverage], tuning: FloorTuning
+    ) -> None:
         self.totals.append(repeat.total)
         self.unreached += repeat.unreached
         self.decoded += repeat.decoded
@@ -103,13 +105,12 @@ class Evidence:
             if failure.pattern:
                 old = self.sets.get(failure.orbit) or unpacked(failure.pattern, stuck, 0)
                 self.sets[failure.orbit] = old._replace(stuck=stuck, share=old.share + mass)
-            if share := coverage.shares.get(each := failure.pattern_class):
+            if (each := failure.pattern_class) in coverage:
                 missed, times = self.missed.get(each, (0, 0))
-                if np.uint64(failure.orbit) in coverage.orbits[each]:
-                    self.missed[each] = missed + mass * (1 / share - 1), times + (each not in seen)
+                if implied := coverage[each].implied_by(failure.orbit):
+                    times += each not in seen
                     seen.add(each)
-                else:
-                    self.missed[each] = missed - mass, times
+                self.missed[each] = missed + mass * (implied - 1), times
         causes = sorted(self.causes.items(), key=lambda item: -item[1])
         sets = sorted(self.sets.items(), key=lambda item: -item[1].share)
         self.causes, self.sets = dict(causes[: tuning.causes_kept]), dict(sets[: tuning.sets_kept])

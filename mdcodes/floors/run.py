@@ -115,9 +115,8 @@ class Run:
             again = bool(of_words) and not had_words
             if sources.survey.corners != corners:
                 leads = planting.leads(sources.suspects())
-                again |= (
-                    plan.in_floor or sum(each.fer for each in leads) > tuning.negligible * plan.fer
-                )
+                of_leads = sum(each.fer for each in leads)
+                again |= plan.in_floor or of_leads > tuning.negligible * plan.fer
             if not again:
                 break
         bound = max(proved, planting.bound([*leads, *of_words]), key=lambda each: each.fer)

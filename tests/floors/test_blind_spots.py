@@ -56,6 +56,13 @@ def test_the_bound_from_planting_is_below_the_truth_even_where_densities_are_cut
     assert estimate.at_least <= estimate.fer_low
 
 
+def test_gaps_beside_the_leafless_sets_do_not_count_if_these_cause_the_failures():
+    """The beam search has few of this code's (7, 3) patterns, but the survey has all that harm."""
+    estimate = mc.floor(mc.array_code(3, 5), mc.BSC(7e-5), **QUICK | {"effort": 0.05})
+    assert dict.fromkeys(stuck[:2] for stuck, _ in estimate.causes[:4]).keys() >= {(7, 3)}
+    assert estimate.fer_high < 1.3 * estimate.fer
+
+
 @cache
 def short_sighted(required_survey):
     tuning = replace(SHORT_SIGHTED, required_survey=required_survey)

@@ -66,7 +66,7 @@ def test_the_survey_completes_a_class_that_the_search_has_only_in_part():
 def verdict(totals, covered=1.0, unreached=0, errors=0, blind=False):
     code, evidence = mc.array_code(3, 5), Evidence()
     failure = Failure((1,), Stuck(8, 2), undetected=False, orbit=1)
-    coverage = Coverage({(8, 2): np.ones(1, np.uint64)}, {(8, 2): covered})
+    coverage = {(8, 2): Coverage(np.ones(1, np.uint64), np.array([1 / covered]))}
     for total in totals:
         repeat = Repeat(total, unreached * total, 1, [failure], np.zeros(0))
         evidence.add(repeat, coverage, FLOOR_TUNING)
