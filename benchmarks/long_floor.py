@@ -11,7 +11,6 @@ is 1e-12. Each resumes from a file in FOLDER.
 import resource
 import sys
 import time
-from collections import defaultdict
 
 import numpy as np
 
@@ -32,22 +31,26 @@ def three_sectors(moved: float) -> mc.Code:
     return mc.couple(od, 3, copies[od.rows // 256, od.columns // 256])
 
 
-def check_by_planting(code: mc.Code, estimate: mc.Estimate) -> None:
-    classes, rng = defaultdict(list), np.random.default_rng(1)
+def leading_orbits(code: mc.Code, estimate: mc.Estimate) -> list[tuple[np.ndarray, float]]:
+    """Each with its share. That includes the sets within it and around it, as planting does."""
+    orbits: list[tuple[np.ndarray, float]] = []
     for each in estimate.worst_sets:
-        classes[each.stuck[:2]].append(each)
-    for (a, b), patterns in classes.items():
-        if (share := sum(each.share for each in patterns)) >= LEADING_SHARE:
-            sets = Symmetry(code).all_images(np.array([each.columns for each in patterns]))
-            rates = [
-                planted_rate(code, sets, estimate.setting.x, DECODER, rng)[0]
-                for _ in range(BATCHES)
-            ]
-            print(
-                f"{len(sets)} ({a}, {b}) sets: floor gives {share * estimate.fer:.3g}, and planting"
-                f" {np.mean(rates):.3g} ± {2 * np.std(rates) / np.sqrt(BATCHES):.2g}",
-                flush=True,
-            )
+        for at, (sets, share) in enumerate(orbits):
+            if np.isin(sets, each.columns).sum(axis=1).max() == min(sets.shape[1], each.stuck.a):
+                orbits[at] = sets, share + each.share
+                break
+        else:
+            orbits.append((Symmetry(code).all_images(np.array([each.columns])), each.share))
+    return [(sets, share) for sets, share in orbits if share >= LEADING_SHARE]
+
+
+def check_by_planting(code: mc.Code, estimate: mc.Estimate) -> None:
+    rng, p = np.random.default_rng(1), estimate.setting.x
+    for sets, share in leading_orbits(code, estimate):
+        print(f"{len(sets)} sets of size {sets.shape[1]}: {share * estimate.fer:.3g}", flush=True)
+        rates = [planted_rate(code, sets, p, DECODER, rng)[0] for _ in range(BATCHES)]
+        error = 2 * np.std(rates) / np.sqrt(BATCHES)
+        print(f"  planting gives {np.mean(rates):.3g} ± {error:.2g}", flush=True)
 
 
 def print_cost(began: float) -> None:

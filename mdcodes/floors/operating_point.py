@@ -6,10 +6,11 @@ is a point that was estimated, and no model of the curve is assumed.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import combinations, pairwise
+from typing import Any
 
 import numpy as np
 
@@ -31,6 +32,8 @@ RATES = 1e-60, 0.5
 MOST_POINTS = 20  # besides those that are given
 ROUGH, CLEAR = 2.5, 2.5  # factors: on a scouted rate, and from the target to the first two points
 FINEST = 0.05  # of a step of the axis: a bracket that is narrower holds a jump of the curve
+LEAST_MOVE = 0.005  # of a step; the waterfall of a long code falls a decade in six of these
+FAR_BELOW = 1e-3  # of the target: a scouted rate so low needs no full point to confirm it
 
 
 @dataclass(frozen=True)
@@ -98,14 +101,16 @@ def operating_point(
         fer = SECTOR_BITS * real("the UBER", uber, *(each / SECTOR_BITS for each in RATES))
     target = real("the frame error rate", fer, *RATES)
 
+    harmless: set[float] = set()
+
     def further(estimates: list[Estimate], rough: bool = False) -> Iterator[Channel]:
         for _ in range(MOST_POINTS):
             curve = Curve(axis, target, _as_rough(estimates) if rough else estimates)
-            if (x := curve.next_position(decoder)) is None:
+            if (x := curve.next_position(decoder, harmless)) is None:
                 return
             yield axis.at(x)
 
-    search: Callable[..., list[Estimate]] = partial(
+    search: Callable[..., Any] = partial(
         floor,
         code,
         decoder=decoder,
@@ -122,6 +127,7 @@ def operating_point(
         less = max(SCOUT_EFFORT * real("effort", effort, *EFFORTS), EFFORTS[0])
         roughly = partial(further, rough=True)
         scouted = search(starts, effort=less, _tuning=SCOUT_TUNING, _further=roughly)
+        harmless |= {each.setting.x for each in scouted if 0 < each.fer < FAR_BELOW * target}
         starts = [*map(axis.at, Curve(axis, target, _as_rough(scouted)).either_side())] or starts
     estimates = search(starts, effort=effort, results=results, _further=further)
     return Curve(axis, target, estimates).answer()
@@ -147,8 +153,11 @@ class Curve:
     def noise(self, estimate: Estimate) -> float:
         return self.axis.noise(estimate.setting.x)
 
-    def next_position(self, decoder: object) -> float | None:
-        """None once each end is about as near the target as an interval lets it be."""
+    def next_position(self, decoder: object, harmless: Collection[float] = ()) -> float | None:
+        """None once each end is about as near the target as an interval lets it be.
+
+        No rise of the curve is looked for at the positions that are known to be `harmless`.
+        """
         nearest = min(self.bracket, key=self._decades_off)
         width = math.sqrt(nearest.fer_high / nearest.fer_low) if nearest.fer_low else 2
         margin, above, below = 1.1 * min(width, 2.5) ** 1.5, self.above, self.below
@@ -163,7 +172,8 @@ class Curve:
                     wanted.append(self._between(self.target * margin))
                 if below.fer < self.target / margin**2:
                     wanted.append(self._between(self.target / margin))
-            wanted += self._past_a_rounding(below, decoder)
+            roundings = self._past_a_rounding(below, decoder)
+            wanted += [each for each in roundings if self.axis.position(each) not in harmless]
         known = {each.setting.x for each in self.points}
         return next((x for x in map(self.axis.position, wanted) if x not in known), None)
 
@@ -196,7 +206,7 @@ class Curve:
         if end.fer and other.fer and _differ(end, other) and sign * (end.fer - other.fer) > 0:
             wanted = max(sign * math.log(self.target / end.fer), 0) + sign * math.log(margin)
             move = min(move, span * wanted / abs(math.log(end.fer / other.fer)))
-        return self.noise(end) + sign * max(move, FINEST * self.axis.step)
+        return self.noise(end) + sign * max(move, LEAST_MOVE * self.axis.step)
 
     def _past_a_rounding(self, below: Estimate, decoder: object) -> list[float]:
         """Where the BSC's LLR rounds to the next size, an integer decoder may do worse."""

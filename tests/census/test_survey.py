@@ -33,11 +33,6 @@ def by_brute_force(code, largest_a, largest_b):
     return found
 
 
-def coupled(q):
-    i, j = np.indices((2, 3))
-    return with_random_weights(mc.Blueprint((i + j) % 2, i * j, z=3, L=2).code(), q, 0)
-
-
 @pytest.mark.parametrize(
     "code",
     [
@@ -45,7 +40,7 @@ def coupled(q):
         mc.from_matrix(random_matrix(np.random.default_rng(1), 10, 14, (2, 3), 4), 4),
         mc.couple(mc.array_code(3, 3), 2, np.arange(27) < 3),
         mc.array_code(3, 3, q=4),
-        coupled(2),
+        mc.sc_code(3, 3, 3, 1, 2),
         with_random_weights(mc.sc_code(3, 3, 3, 1, 2), 4, 0),
     ],
 )
@@ -67,7 +62,7 @@ def test_a_range_has_every_pattern_that_brute_force_finds(code):
 def test_more_work_reaches_further_and_the_forecast_is_enough():
     survey = Survey(tanner_code(), 1, no_progress)
     survey.sweep(0.005)
-    assert survey.covers((5, 3))
+    assert survey.covers((4, 4))
     assert not survey.reach((10, 4), 0.005)
     assert survey.reach((10, 4), 1.5 * survey.forecast((10, 4), 0.005))
     assert [31 * len(survey.patterns[each]) for each in ((8, 2), (10, 2))] == [465, 1395]
@@ -78,10 +73,8 @@ def test_a_class_that_is_kept_in_part_says_so(monkeypatch):
     monkeypatch.setattr(module, "MOST_PATTERNS", 5)
     survey = Survey(tanner_code(), 1, no_progress)
     survey.reach((5, 4), 1)
-    assert (len(survey.patterns[4, 4]), survey.families[4, 4].found) == (
-        5,
-        pytest.approx(1 / 3, 0.3),
-    )
+    assert len(survey.patterns[4, 4]) <= 5 < 465 / 31
+    assert survey.families[4, 4].found == pytest.approx(5 / (465 / 31), rel=0.3)
 
 
 def test_a_code_that_the_census_refuses_is_not_covered():

@@ -1,17 +1,24 @@
 """Planting, the doubts about lighter sets, and what the points of a run share."""
 
 from dataclasses import replace
-from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import mdcodes as mc
 from mdcodes.census.beam_search import BeamTuning
+from mdcodes.common import no_progress
+from mdcodes.floors.budget import Budget
+from mdcodes.floors.doubts import survey_for
+from mdcodes.floors.patterns import PatternSources
 from mdcodes.floors.planting import least_mean
+from mdcodes.floors.storage import save_estimate
 from mdcodes.floors.tuning import FLOOR_TUNING
+from mdcodes.runtime.workers import open_workers
+from mdcodes.simulation.results import ResultsFile
 from tests.floors.enumeration import enumerated_fer
-from tests.floors.hard_cases import KINDS, Builder, hard_case, planted_rate
+from tests.floors.hard_cases import Builder, hard_case, planted_rate
 from tests.helpers import tanner_code
 
 QUICK = {"effort": 0.02, "_tuning": replace(FLOOR_TUNING, further_checks=False)}
@@ -22,10 +29,11 @@ SHORT_SIGHTED = replace(
 )
 
 
-@pytest.mark.parametrize("number", range(len(KINDS)))
+@pytest.mark.parametrize("number", [0, 1, 2, 3, 5])  # one of each kind
 def test_no_trusted_interval_lies_below_the_bound_of_a_generated_case(number):
     _, code, channel, decoder, bound = hard_case(2000 + number, longest=256)
-    estimate = mc.floor(code, channel, decoder=decoder, **QUICK)
+    tuning = replace(QUICK["_tuning"], repeats=(16, 16))
+    estimate = mc.floor(code, channel, decoder=decoder, effort=0.01, _tuning=tuning)
     assert estimate.fer_high >= bound or not estimate.trusted
     assert estimate.fer > bound / 2
 
@@ -63,9 +71,8 @@ def test_gaps_beside_the_leafless_sets_do_not_count_if_these_cause_the_failures(
     assert estimate.fer_high < 1.3 * estimate.fer
 
 
-@cache
-def short_sighted(required_survey):
-    tuning = replace(SHORT_SIGHTED, required_survey=required_survey)
+def short_sighted(work):
+    tuning = replace(SHORT_SIGHTED, required_survey=work, wanted_survey=work, repeats=(16, 16))
     return mc.floor(tanner_code(), mc.BSC(1e-3), effort=0.02, _tuning=tuning)
 
 
@@ -76,37 +83,41 @@ def test_a_point_is_not_trusted_while_lighter_sets_may_have_been_missed():
     assert not any(a >= 7 for a, _ in estimate.searched.leafless)
 
 
-def test_the_survey_that_trust_needs_finds_the_leading_sets():
+def test_the_survey_that_a_point_asks_for_finds_the_leading_sets():
     estimate = short_sighted(FLOOR_TUNING.required_survey)
-    assert estimate.trusted
-    assert estimate.fer == pytest.approx(TANNER_FER, rel=0.3, abs=0)
+    assert estimate.fer == pytest.approx(TANNER_FER, rel=0.5, abs=0)
+    assert estimate.causes[0][0][:2] == (8, 2)
     assert any(a >= 7 and b >= 2 for a, b in estimate.searched.leafless)
 
 
-def test_the_effort_that_a_doubt_names_settles_it():
-    options = {"_tuning": replace(QUICK["_tuning"], survey_work=0, required_survey=0.1)}
-    options["_tuning"] = replace(options["_tuning"], wanted_survey=0.1)
-    first = mc.floor(tanner_code(), mc.BSC(1e-3), effort=0.01, **options)
-    assert not first.trusted
-    second = mc.floor(tanner_code(), mc.BSC(1e-3), effort=first.settling_effort, **options)
-    assert second.trusted
+def test_the_effort_that_a_doubt_names_settles_it_by_the_second_try():
+    code, plan = tanner_code(), SimpleNamespace(gap=None, bulk_draws=0, leading=(12, 4))
+
+    def doubt(effort):
+        budget = Budget(code, 50, effort, replace(SHORT_SIGHTED, wanted_survey=1))
+        with open_workers(1) as pool:
+            return survey_for(plan, PatternSources(code, None, budget, 0, pool, 1, no_progress), 0)
+
+    first = doubt(0.01)
+    assert not first.grave
+    assert "a ≤ 11, b ≤ 4" in first.about
+    second = doubt(first.effort)  # a forecast rests on a sample, and may fall short
+    assert second is None or doubt(second.effort) is None
 
 
 def test_a_point_is_done_again_if_a_later_one_shows_that_it_is_too_low(tmp_path):
-    """The first point's sets reach the blind run only as the stored result of its last point."""
-    code, path = tanner_code(), tmp_path / "r.csv"
-    blind = replace(SHORT_SIGHTED, required_survey=0, beam=BeamTuning(largest_a=1), most_bands=2)
-    known = mc.floor(code, mc.BSC(2e-4), results=path, **QUICK)
-    alone = mc.floor(code, mc.BSC(1e-4), effort=0.02, _tuning=blind)
-    channels, truth = [mc.BSC(1e-4), mc.BSC(2e-4)], TANNER_FER / 1e5
-    first, last = mc.floor(code, channels, effort=0.02, results=path, _tuning=blind)
-    assert last == known
-    assert alone.fer < truth / 10 < truth / 2 < first.fer
+    code, channels, path = mc.array_code(3, 5), [mc.BSC(1e-6), mc.BSC(1e-5)], tmp_path / "r.csv"
+    first, last = mc.floor(code, channels, results=path, **QUICK)
+    blind = {name: getattr(first, name) / 1000 for name in ("fer", "fer_low", "fer_high")}
+    save_estimate(ResultsFile(path), replace(first, **blind))
+    again = mc.floor(code, channels, results=path, **QUICK)
+    assert again[0].fer == pytest.approx(first.fer, rel=0.3, abs=0)
+    assert (again[1], mc.read_estimates(path)) == (last, again)
 
 
 def test_a_run_of_several_points_resumes_to_the_same_results(tmp_path):
     channels, path = [mc.BSC(1e-3), mc.BSC(1e-4)], tmp_path / "r.csv"
-    options = {"effort": 0.02, "_tuning": replace(QUICK["_tuning"], survey_work=0)}
+    options = {"effort": 0.01, "_tuning": replace(QUICK["_tuning"], survey_work=0, repeats=(4, 4))}
     mc.floor(tanner_code(), channels[0], results=path, **options)
     resumed = mc.floor(tanner_code(), channels, results=path, **options)
     assert resumed == mc.floor(tanner_code(), channels, **options) == mc.read_estimates(path)

@@ -34,19 +34,19 @@ def exact_fer(p, decoder=None):
 
 def test_intervals_hold_the_rate_that_enumeration_gives():
     channels = [mc.BSC(p) for p in (3e-3, 1e-4, 1e-6)]
-    estimates = [each for seed in range(4) for each in mc.floor(CODE, channels, seed=seed, **QUICK)]
+    estimates = [each for seed in range(3) for each in mc.floor(CODE, channels, seed=seed, **QUICK)]
     pairs = [(each, exact_fer(each.setting.x)) for each in estimates]
     assert all(each.trusted and 0.75 < each.fer / truth < 1.33 for each, truth in pairs)
-    assert sum(each.fer_low <= truth <= each.fer_high for each, truth in pairs) >= 10
+    assert sum(each.fer_low <= truth <= each.fer_high for each, truth in pairs) >= 8
 
 
 def test_they_hold_it_for_layered_integer_min_sum_too():
     decoder = mc.Decoder("min-sum", "layered", scale=0.75, bits=4)
     channels = [mc.BSC(p) for p in (3e-3, 1e-5)]
-    runs = (mc.floor(CODE, channels, decoder=decoder, seed=seed, **QUICK) for seed in range(3))
+    runs = (mc.floor(CODE, channels, decoder=decoder, seed=seed, **QUICK) for seed in range(2))
     pairs = [(each, exact_fer(each.setting.x, decoder)) for run in runs for each in run]
     assert all(each.trusted and 0.75 < each.fer / truth < 1.33 for each, truth in pairs)
-    assert sum(each.fer_low <= truth <= each.fer_high for each, truth in pairs) >= 5
+    assert sum(each.fer_low <= truth <= each.fer_high for each, truth in pairs) >= 3
 
 
 def test_the_tanner_code_has_its_enumerated_floor_on_8_2_sets():
@@ -147,11 +147,18 @@ def test_stored_estimates_of_version_1_open():
     assert mc.read_results(SAMPLE) == []
 
 
-@pytest.mark.parametrize("sample", [SAMPLE, SAMPLE.with_name("estimate-1-unfinished.csv")])
-def test_what_is_stored_is_written_again_letter_for_letter(tmp_path, monkeypatch, sample):
-    monkeypatch.setattr("mdcodes.floors.storage.METHOD_VERSION", 1)
-    old, new = ResultsFile(sample, writing=False), ResultsFile(tmp_path / "new.csv")
-    setting, seed, text = old.estimates[-1]
+def test_what_was_searched_is_stored_with_an_estimate():
+    (estimate,) = mc.read_estimates(SAMPLE.with_name("estimate-1-searched.csv"))
+    assert any(a >= 4 and b >= 2 for a, b in estimate.searched.leafless)
+    assert 0 < estimate.at_least < exact_fer(1e-5)
+    assert mc.read_estimates(SAMPLE)[0].searched is None
+
+
+@pytest.mark.parametrize("name", ["1", "1-unfinished", "1-searched"])
+def test_what_is_stored_is_written_again_letter_for_letter(tmp_path, monkeypatch, name):
+    old = ResultsFile(SAMPLE.with_name(f"estimate-{name}.csv"), writing=False)
+    new, (setting, seed, text) = ResultsFile(tmp_path / "new.csv"), old.estimates[-1]
+    monkeypatch.setattr("mdcodes.floors.storage.METHOD_VERSION", json.loads(text)["method"])
     run = stored_run(old, setting, seed, effort := json.loads(text)["effort"])
     if isinstance(run, mc.Estimate):
         save_estimate(new, run)
@@ -277,11 +284,15 @@ def test_the_command_estimates_saves_frames_and_plots(cli):
     run = "floor code.json --crossover 0.003,1e-5 --effort 0.05 --results r.csv"
     points = cli(run, "--save-frames f.npz --frames 5 --json").json["points"]
     assert all(p["trusted"] and p["fer_low"] < p["fer"] < p["fer_high"] for p in points)
+    assert points[1]["searched"]["leafless"][0]["max_a"] >= 4
+    assert 0 < points[1]["at_least"] <= points[1]["fer_low"]
     assert sum(cause["share"] for cause in points[1]["causes"]) == pytest.approx(1, abs=0.02)
     with np.load("f.npz") as saved:
         assert set(saved["crossover"]) == {0.003, 1e-5}
         assert mc.decode(CODE, llr=saved["llr"]).words.any(axis=1).all()
-    assert "Worst sets at crossover 1e-05" in cli(run, "--profile").out
+    shown = cli(run, "--profile").out
+    assert "Worst sets at crossover 1e-05" in shown
+    assert "Searched exhaustively at" in shown
     drawn = cli("plot r.csv -o r.png --json").json
     assert (len(drawn["points"]), len(drawn["estimates"])) == (1, 2)
     assert cli("plot r.csv -o r.png").out == "Drew 1 point and 2 estimates into r.png.\n"

@@ -73,6 +73,18 @@ def test_a_rise_past_a_rounding_of_the_llr_is_looked_for():
     assert not found.monotone
 
 
+def test_a_steep_curve_is_not_overshot():
+    """As that of a code of 110000 bits, which falls a decade in 1.5% of the crossover."""
+    starts = [
+        searched(mc.BSC(p), 1, lambda x: 1e-12 * (x / 0.0056) ** 150) for p in (56e-4, 565e-5)
+    ]
+    estimates = [
+        next(e for e in each.estimates if e.setting.x in (56e-4, 565e-5)) for each in starts
+    ]
+    x = Curve(Axis.of(mc.BSC(0.0056)), 1e-12, estimates).next_position(None)
+    assert 0.3 < (x / 0.0056) ** 150 < 0.8
+
+
 def test_a_jump_over_the_rate_is_bracketed_closely():
     found = searched(mc.AWGN(3), 1e-9, lambda db: 1e-6 if db < 4.321 else 1e-12)
     assert found.x_high - 0.03 < found.x_low < 4.321 <= found.x_high
@@ -132,7 +144,7 @@ def test_bad_requests_are_refused(channel, rates, cause):
 
 def test_the_command_needs_only_the_kind_of_channel(cli):
     mc.save(CODE, "code.json")
-    command = "floor code.json --model parnell --solve-uber 1e-9 --effort 0.02 --results r.csv"
+    command = "floor code.json --model parnell --solve-uber 1e-9 --effort 0.01 --results r.csv"
     found = cli(command, "--json").json["operating_point"]
     assert (found["fer"], found["uber"], found["pe_cycles"]) == (4096e-9, 1e-9, found["x"])
     assert found["rber_low"] < found["rber"] < found["rber_high"]
