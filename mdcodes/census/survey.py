@@ -125,9 +125,8 @@ class Survey:
 
     def _families(self, sets: Array, largest_b: int) -> dict[PatternClass, Family]:
         """Of sets of one size. A class of very many is kept only in part, drawn at random."""
-        sets = np.random.default_rng(0).permutation(
-            sets[np.lexsort(sets.T)]
-        )  # jobs end in any order
+        in_order = sets[np.lexsort(sets.T)]  # as the jobs of a search end in any order
+        sets = np.random.default_rng(0).permutation(in_order)
         kept, counts = defaultdict(list), Counter[int]()
         for patterns, unsatisfied in self._with_values(sets):
             for b in np.unique(unsatisfied[unsatisfied <= largest_b]).tolist():

@@ -116,7 +116,7 @@ class Symmetry:
         return sets[rows] + (moves[rows, shifts, None] * self._width).astype(sets.dtype), rows
 
     def all_images(self, sets: Array) -> Array:
-        """Every distinct image of the earliest translates `sets`, as sorted rows."""
+        """Every distinct image of the `sets`, by shifts and along the chain, as sorted rows."""
         images = self.shifted(self.along_chain(sets)[0])
         return np.unique(np.sort(images.reshape(-1, sets.shape[-1])), axis=0)
 

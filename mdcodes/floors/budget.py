@@ -36,6 +36,11 @@ def frame_cost(code: Code, decoder: AnyDecoder) -> float:
     return own * (code.structure.replicas - decoder.window + 1) if decoder.window else own
 
 
+def draw_cost(cells: int) -> float:
+    """Of one frame from a proposal."""
+    return (5 * cells + 300) * NANOSECOND
+
+
 def _is_default(decoder: AnyDecoder) -> bool:
     if isinstance(decoder, OwnDecoder):
         return False
@@ -61,7 +66,7 @@ class Costs(NamedTuple):
         failure = iteration * decoder.iterations
         if not _is_default(decoder):  # a window or a user's function spends more between iterations
             failure = max(failure, decode)
-        return cls((5 * cells + 300) * NANOSECOND, decode, iteration, failure, weigh * NANOSECOND)
+        return cls(draw_cost(cells), decode, iteration, failure, weigh * NANOSECOND)
 
 
 class Budget:
@@ -87,7 +92,7 @@ class Budget:
     def planted_frames(self, code: Code, decoder: AnyDecoder) -> int:
         """In one round. About half of them fail, and take all the iterations."""
         cost = frame_cost(code, decoder) + iteration_cost(code, decoder) * decoder.iterations / 2
-        cost += (5 * code.n * code.gf.p + 300) * NANOSECOND
+        cost += draw_cost(code.n * code.gf.p)
         frames = self.tuning.planting_work * self.full_repeat / cost
         return int(np.clip(frames, *self.tuning.planted_frames))
 

@@ -16,6 +16,7 @@ from mdcodes.census.survey import Corner
 from mdcodes.channels.law import Law
 from mdcodes.common import EFFORTS
 from mdcodes.floors.bounds import Bounds, erasure_chances
+from mdcodes.floors.estimate import as_ranges
 from mdcodes.floors.patterns import PatternSources
 from mdcodes.floors.pilot_run import SamplingPlan
 
@@ -40,8 +41,6 @@ def survey_for(plan: SamplingPlan, sources: PatternSources, codewords: int) -> D
     The codewords are known up to the size `codewords`, which the survey need not repeat.
     """
     budget, survey, tuning = sources.budget, sources.survey, sources.budget.tuning
-    if not tuning.required_survey:
-        return None
     if plan.gap:
         survey.reach(plan.gap, budget.effort * tuning.wanted_survey)
     if plan.bulk_draws:  # these frames would meet any failure that is as common as the estimate
@@ -62,8 +61,7 @@ def survey_for(plan: SamplingPlan, sources: PatternSources, codewords: int) -> D
             cost = max(survey.forecast(each, budget.effort * work) for each in missing)
             effort = _rounded_up(max(MARGIN * cost / work, MARGIN * budget.effort))
             led = f"({a}, {b}) sets lead" if plan.leading else "no small set leads"
-            ranges = " or ".join(f"a ≤ {size}, b ≤ {checks}" for size, checks in missing)
-            about = f"{led}, and sets with {ranges} may have been missed"
+            about = f"{led}, and sets with {as_ranges(missing)} may have been missed"
             return Doubt(about, effort, grave=corners is required)
     return None
 

@@ -1,5 +1,6 @@
 """An estimate of the frame error rate at one point, and how it compares with plain simulation."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
@@ -91,6 +92,10 @@ class Check:
         )
 
 
+def as_ranges(corners: Iterable[tuple[int, int]]) -> str:
+    return " or ".join(f"a ≤ {a}, b ≤ {b}" for a, b in corners)
+
+
 class Searched(NamedTuple):
     """The patterns that were searched for exhaustively.
 
@@ -104,8 +109,7 @@ class Searched(NamedTuple):
     stopping_sets: int
 
     def __str__(self) -> str:
-        ranges = " or ".join(f"a ≤ {a}, b ≤ {b}" for a, b in self.leafless)
-        parts = [f"leafless sets with {ranges}"] * bool(ranges)
+        parts = [f"leafless sets with {as_ranges(self.leafless)}"] * bool(self.leafless)
         parts += [f"codewords up to weight {self.codewords}"] * bool(self.codewords)
         parts += [f"stopping sets up to size {self.stopping_sets}"] * bool(self.stopping_sets)
         return "; ".join(parts) or "nothing"
@@ -121,8 +125,9 @@ class Estimate:
     the zero word was sent; it is not stored in a results file.
 
     `searched` is the range of patterns that is complete, or None in an `older` estimate. The rate
-    is `at_least` that much, whether or not the point is trusted. If it lacks trust only because
-    lighter patterns may have been missed, `settling_effort` is about the effort that finds out.
+    is `at_least` that much, whether or not the point is trusted. If its only flaw is that lighter
+    patterns may have been missed, `settling_effort` is about the effort that finds out. Such a
+    point is still trusted if those are past the range that trust needs.
     """
 
     setting: Setting

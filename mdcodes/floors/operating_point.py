@@ -1,8 +1,8 @@
 """The channel point at which a code reaches an error rate, by a search along its curve.
 
 The search brackets the rate, and then closes in on it from both sides: first with rough points,
-which only show the way, and then with full ones. So each end of its interval
-is a point that was estimated, and no model of the curve is assumed.
+which only show the way, and then with full ones. So each end of its interval is a point that was
+estimated, and no model of the curve is assumed.
 """
 
 import math
@@ -101,15 +101,6 @@ def operating_point(
         fer = SECTOR_BITS * real("the UBER", uber, *(each / SECTOR_BITS for each in RATES))
     target = real("the frame error rate", fer, *RATES)
 
-    harmless: set[float] = set()
-
-    def further(estimates: list[Estimate], rough: bool = False) -> Iterator[Channel]:
-        for _ in range(MOST_POINTS):
-            curve = Curve(axis, target, _as_rough(estimates) if rough else estimates)
-            if (x := curve.next_position(decoder, harmless)) is None:
-                return
-            yield axis.at(x)
-
     search: Callable[..., Any] = partial(
         floor,
         code,
@@ -123,14 +114,41 @@ def operating_point(
         label=label,
         progress=progress,
     )
+    course = Course(axis, target, decoder)
     if len(starts) == 1:
         less = max(SCOUT_EFFORT * real("effort", effort, *EFFORTS), EFFORTS[0])
-        roughly = partial(further, rough=True)
-        scouted = search(starts, effort=less, _tuning=SCOUT_TUNING, _further=roughly)
-        harmless |= {each.setting.x for each in scouted if 0 < each.fer < FAR_BELOW * target}
-        starts = [*map(axis.at, Curve(axis, target, _as_rough(scouted)).either_side())] or starts
-    estimates = search(starts, effort=effort, results=results, _further=further)
-    return Curve(axis, target, estimates).answer()
+        roughly = replace(course, rough=True)
+        scouted = search(starts, effort=less, _tuning=SCOUT_TUNING, _further=roughly.further)
+        starts = [*map(axis.at, roughly.curve(scouted).either_side())] or starts
+        far_below = {each.setting.x for each in scouted if 0 < each.fer < FAR_BELOW * target}
+        course = replace(course, harmless=far_below)
+    estimates = search(starts, effort=effort, results=results, _further=course.further)
+    return course.curve(estimates).answer()
+
+
+@dataclass(frozen=True)
+class Course:
+    """Steers one run of `floor` towards the `target`."""
+
+    axis: Axis
+    target: float
+    decoder: object
+    rough: bool = False
+    harmless: Collection[float] = ()
+
+    def curve(self, estimates: list[Estimate]) -> "Curve":
+        if self.rough:  # a few repeats give no useful interval, so each gets the same
+            estimates = [
+                replace(e, fer_low=e.fer / ROUGH, fer_high=e.fer * ROUGH) for e in estimates
+            ]
+        return Curve(self.axis, self.target, estimates)
+
+    def further(self, estimates: list[Estimate]) -> Iterator[Channel]:
+        """The run adds each one's estimate to the list before it asks for the next."""
+        for _ in range(MOST_POINTS):
+            if (x := self.curve(estimates).next_position(self.decoder, self.harmless)) is None:
+                return
+            yield self.axis.at(x)
 
 
 class Curve:
@@ -252,11 +270,6 @@ class Curve:
             channel=None if x is None else self.axis.at(x),
             estimates=tuple(sorted(self.points, key=lambda each: each.setting.x)),
         )
-
-
-def _as_rough(estimates: list[Estimate]) -> list[Estimate]:
-    """A few repeats give no useful interval, so each gets the same."""
-    return [replace(e, fer_low=e.fer / ROUGH, fer_high=e.fer * ROUGH) for e in estimates]
 
 
 def _differ(one: Estimate, other: Estimate) -> bool:

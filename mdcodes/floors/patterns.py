@@ -26,7 +26,7 @@ from mdcodes.runtime.workers import Workers
 
 @dataclass
 class PatternSources:
-    """Nothing is searched until a point needs it, so a run of stored points costs nothing."""
+    """Nothing is searched until a point needs it, so stored points cost no search."""
 
     code: Code
     window: int | None  # of the decoder, if that is not the whole chain

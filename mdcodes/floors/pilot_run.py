@@ -274,8 +274,8 @@ class ProposalFit:
     ) -> None:
         self.room, self._tuning = budget.library, budget.tuning
         self._library = library
-        library.classes = {each: library.ranked(family) for each, family in families.items()}
-        self._guess = dict(zip(families, library.guessed_shares(library.classes), strict=True))
+        self._classes = {each: library.ranked(family) for each, family in families.items()}
+        self._guess = dict(zip(families, library.guessed_shares(self._classes), strict=True))
         self._powers = np.array(self._tuning.first_powers)
         self._weights = {each: share * self._powers for each, share in self._guess.items()}
         self._worth = {each: share / self._chance(each) for each, share in self._guess.items()}
@@ -288,13 +288,13 @@ class ProposalFit:
         self._lead_weights = self._lead_guess = first_weights(leads, self._tuning)
 
     def _chance(self, each: PatternClass, count: int | None = None) -> float:
-        return float(self._library.classes[each].chances[:count].sum())
+        return float(self._classes[each].chances[:count].sum())
 
     def proposal(self) -> Proposal:
         """The next call of `learn` or `coverage` is about this proposal."""
         library, seen_room = self._library, self._tuning.seen_room
-        self._counts = library.choose(self._worth, int((1 - seen_room) * self.room))
-        classes = [library.classes[each].patterns[:n] for each, n in self._counts.items()]
+        self._counts = library.choose(self._classes, self._worth, int((1 - seen_room) * self.room))
+        classes = [self._classes[each].patterns[:n] for each, n in self._counts.items()]
         for a, b in self._seen_weights:
             room = seen_room * self.room / len(self._seen_weights) / library.symmetry.orbit_size
             often = self._seen[a, b].most_common(max(1, int(room / a)))
@@ -349,7 +349,7 @@ class ProposalFit:
         leads, coverage = np.concatenate([none, *map(keys_of, self._leads)]), {}
         complete = {each: keys_of(f.patterns) for each, f in surveyed.items() if f.found == 1}
         for each, count in self._counts.items():
-            patterns, chances, _, whole = self._library.classes[each]
+            patterns, chances, _, whole = self._classes[each]
             keys = keys_of(patterns)
             taken, lead = np.isin(keys, keys[:count]), np.isin(keys, leads)
             sure = np.isin(keys, complete.get(each, none))

@@ -65,7 +65,7 @@ class Planting:
     ) -> None:
         self._experiment, self._budget, self._pool, self._seed = experiment, budget, pool, seed
         self._tuning, self._rng = budget.tuning, np.random.default_rng(seed)
-        self._library = library
+        self._library, self._chain = library, Symmetry(experiment.code)
         self._frames = budget.planted_frames(experiment.code, experiment.decoder)
 
     def leads(self, sources: Iterable[Patterns]) -> list[Lead]:
@@ -136,7 +136,7 @@ class Planting:
     def _gathered(self, suspects: list[tuple[PatternClass, Array]], fers: Array) -> list[Lead]:
         """The suspects that matter, by class, with their multiples and their places in a chain."""
         code, symmetry, tuning = self._experiment.code, self._library.symmetry, self._tuning
-        chain, chosen = Symmetry(code), dict[PatternClass, list[int]]()
+        chosen = dict[PatternClass, list[int]]()
         room = tuning.lead_room * self._budget.library / symmetry.orbit_size
         for number, at in enumerate(np.argsort(-fers, kind="stable").tolist()):
             each, pattern = suspects[at]
@@ -148,7 +148,7 @@ class Planting:
         leads = []
         for each, own in chosen.items():
             patterns = np.array([suspects[at][1] for at in own])
-            columns, rows = chain.along_chain(columns_of(patterns))
+            columns, rows = self._chain.along_chain(columns_of(patterns))
             patterns = one_of_each_orbit(symmetry, packed(columns, values_of(patterns)[rows]))
             likeliest = self._library.ranked(Family(patterns, 1)).patterns
             patterns = likeliest[: tuning.lead_multiples * len(patterns)]
@@ -181,7 +181,7 @@ def _weights(tilted: TiltedExperiment, draws: int, seed: np.random.SeedSequence)
     """
     sampler, weights = Sampler(tilted, Mixture.LOCAL, np.random.default_rng(seed)), []
     for failing, _ in sampler.drawn(draws, ceiling=np.inf):
-        roots = tilted.proposal.own_roots(failing.frames, failing.origins)
+        roots = tilted.proposal.own_terms(failing.frames, failing.origins)
         weights.append(1 / failing.R[(roots > 2 * LEAST_ROOT) & (roots < LARGEST_ROOT / 2)])
     return np.concatenate(weights)
 

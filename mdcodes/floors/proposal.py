@@ -13,6 +13,7 @@ channel, so the set of frames that fail stays the same.
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -52,7 +53,7 @@ class Candidates(NamedTuple):
 
 
 class Library:
-    """The error patterns of a code, ranked on one channel. A proposal takes the likeliest."""
+    """Ranks the error patterns of a code on one channel, and makes proposals of the likeliest."""
 
     def __init__(self, code: Code, law: Law, tuning: FloorTuning) -> None:
         self.symmetry = Symmetry.of_decoding(code)
@@ -60,7 +61,6 @@ class Library:
         self._tuning = tuning
         self.layout = Layout.of(code, len(self.cells.chances), self.cells.bits)
         self.tilts = _tilts(self.cells, np.diff(self.layout.part_start), tuning)
-        self.classes: dict[PatternClass, Candidates] = {}
         # An orbit lies in every part of the channel, and does most harm in the worst.
         self.log_chances = np.log(self.tilts.norms[0].max(axis=0))  # of each error of a cell
         self._first_bits = self.layout.first_bits(code.n)
@@ -87,10 +87,12 @@ class Library:
         shares = ((self._tuning.first_classes + ranks) ** -2.0).sum(axis=0)
         return np.asarray(shares / shares.sum())
 
-    def choose(self, worth: dict[PatternClass, float], room: int) -> dict[PatternClass, int]:
+    def choose(
+        self, classes: dict[PatternClass, Candidates], worth: dict[PatternClass, float], room: int
+    ) -> dict[PatternClass, int]:
         """How many of each class fit into `room` cell errors, if a chance of 1 has this `worth`."""
-        costs = {c: (self.classes[c].lengths + 2) * self.symmetry.orbit_size for c in worth}
-        gains = np.concatenate([worth[c] * self.classes[c].chances / costs[c] for c in worth])
+        costs = {c: (classes[c].lengths + 2) * self.symmetry.orbit_size for c in worth}
+        gains = np.concatenate([worth[c] * classes[c].chances / costs[c] for c in worth])
         order = np.argsort(-gains, kind="stable")
         fit = max(
             1, int(np.searchsorted(np.cumsum(np.concatenate([*costs.values()])[order]), room))
@@ -195,23 +197,26 @@ class Proposal:
 
     def least_density(self, frames: Array, origins: Array) -> Array:
         """A lower bound on R that is quick to find, for frames of one mixture."""
-        terms, (patterns, powers) = np.empty(len(frames)), origins.T
-        kernels.own_terms(self.tilts, self.table, frames, origins, terms)
+        terms, (patterns, powers) = self.own_terms(frames, origins), origins.T
         if patterns[0] == NO_PATTERN:
             return np.asarray((self._levels(terms) * self.weights[self.norms.size :]).sum(axis=1))
         classes = np.searchsorted(self.table.class_start, patterns, side="right") - 1
         own = classes * len(POWERS) + powers
         return np.asarray(terms ** (8 * POWERS[powers]) * self.weights[own] / self.norms.flat[own])
 
-    def own_roots(self, frames: Array, origins: Array) -> Array:
-        """The eighth root of the likelihood ratio of the pattern that each frame came from."""
-        kernels.own_terms(self.tilts, self.table, frames, origins, roots := np.empty(len(frames)))
-        return roots
+    def own_terms(self, frames: Array, origins: Array) -> Array:
+        """The eighth root of the likelihood ratio of a frame's pattern, or else its energy."""
+        kernels.own_terms(self.tilts, self.table, frames, origins, terms := np.empty(len(frames)))
+        return terms
 
     def own_densities(self, frames: Array, origins: Array) -> Array:
         """``[frame, power]``: the density of tilting that pattern alone."""
-        norms = _pattern_norms(self.table, self.tilts, self.layout)[:, origins[:, 0]]
-        return np.asarray(self.own_roots(frames, origins)[:, None] ** (8 * POWERS) / norms.T)
+        norms = self._own_norms[:, origins[:, 0]]
+        return np.asarray(self.own_terms(frames, origins)[:, None] ** (8 * POWERS) / norms.T)
+
+    @cached_property
+    def _own_norms(self) -> Array:
+        return _pattern_norms(self.table, self.tilts, self.layout)
 
     def origins(
         self, mixture: Mixture, frames: Array, densities: Array, rng: np.random.Generator

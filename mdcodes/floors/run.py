@@ -4,18 +4,17 @@ import time
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from mdcodes.floors.bounds import NO_BOUND, Bound, Bounds, only_erases
+from mdcodes.floors.bounds import Bounds
 from mdcodes.floors.cross_check import affordable_frames, least_telling_noise, noisier
-from mdcodes.floors.doubts import Doubt, about_stopping_sets, survey_for
-from mdcodes.floors.estimate import TELLING_ERRORS, Estimate, Searched
+from mdcodes.floors.doubts import about_stopping_sets
+from mdcodes.floors.estimate import TELLING_ERRORS, Estimate
 from mdcodes.floors.failures import FrameSample
 from mdcodes.floors.patterns import PatternSources, worst_patterns
-from mdcodes.floors.pilot_run import SamplingPlan, pilot_run
-from mdcodes.floors.planting import Lead, Planting
+from mdcodes.floors.planting import Planting
+from mdcodes.floors.preparation import prepare
 from mdcodes.floors.proposal import Library
 from mdcodes.floors.repeats import Evidence, run_repeats
 from mdcodes.floors.storage import save_estimate, save_evidence, stored_run
@@ -26,15 +25,6 @@ from mdcodes.simulation.runner import count_errors
 from mdcodes.simulation.statistics import Setting, Tally
 
 SAVE_SECONDS = 20
-
-
-class Preparation(NamedTuple):
-    """All that is known of a point before its repeats."""
-
-    plan: SamplingPlan
-    bound: Bound
-    searched: Searched
-    doubt: Doubt | None
 
 
 @dataclass(frozen=True)
@@ -69,7 +59,9 @@ class Run:
         limits = replace(self.limits, frames=most)
         plain = count_errors(experiment, limits, pool, f"{step}, check", self.sources.progress)
         preparing, repeating, drawing = np.random.SeedSequence([seed, experiment.point]).spawn(3)
-        plan, bound, searched, doubt = self._prepare(experiment, plain, preparing, step)
+        plan, bound, searched, doubt = prepare(
+            experiment, self.sources, self.bounds, plain, preparing, step
+        )
         sample, saved_at = FrameSample(self.frames, drawing), time.monotonic()
         with closing(run_repeats(plan, evidence, repeating, self.frames, budget, pool)) as repeats:
             for repeat in repeats:
@@ -86,41 +78,6 @@ class Run:
             estimate = doubted(estimate, erased or doubt)
         estimate = self._saved(self._with_structures(estimate))
         return replace(estimate, failing_frames=sample.likelihoods(plan.experiment))
-
-    def _prepare(
-        self, experiment: Experiment, plain: Tally, seed: np.random.SeedSequence, step: str
-    ) -> Preparation:
-        """Plant, and make a pilot run. That shows how far the exhaustive searches need to go.
-
-        If they then add something, planting and the pilot run are done again.
-        """
-        sources, law, tuning = self.sources, experiment.law, self.sources.budget.tuning
-        piloting, of_planting = seed.spawn(2)
-        library = Library(experiment.code, law, tuning)
-        pilot = partial(
-            pilot_run, experiment, library, sources, plain, piloting, f"{step}, pilot run"
-        )
-        if plain.frame_errors >= TELLING_ERRORS:  # no failure that matters can hide from a count
-            return Preparation(pilot([]), NO_BOUND, Searched(sources.survey.corners, 0, 0), None)
-        planting = Planting(experiment, library, sources.budget, sources.pool, of_planting)
-        leads, of_words, proved = planting.leads(sources.suspects()), list[Lead](), NO_BOUND
-        while True:
-            plan, corners = pilot([*leads, *of_words]), sources.survey.corners
-            if not (had_words := bool(of_words)):
-                relevant = tuning.lead_share * plan.fer if plan.fer >= tuning.lowest_rate else 0
-                proved = self.bounds.at(law, relevant)
-                words, stopping = self.bounds.complete_to(law, relevant)
-                of_words = [planting.lead_of(proved)] if proved.fer >= tuning.lowest_rate else []
-            doubt = None if only_erases(law) else survey_for(plan, sources, words)
-            again = bool(of_words) and not had_words
-            if sources.survey.corners != corners:
-                leads = planting.leads(sources.suspects())
-                of_leads = sum(each.fer for each in leads)
-                again |= plan.in_floor or of_leads > tuning.negligible * plan.fer
-            if not again:
-                break
-        bound = max(proved, planting.bound([*leads, *of_words]), key=lambda each: each.fer)
-        return Preparation(plan, bound, Searched(sources.survey.corners, words, stopping), doubt)
 
     def look_back(self, experiments: list[Experiment], estimates: list[Estimate]) -> None:
         """Plant the worst sets of the later points on each one, and redo it if it is too low."""

@@ -20,6 +20,7 @@ class FloorTuning:
     survey_work: float = 4  # of one search of the survey's sweep, in full repeats
     required_survey: float = 150  # of one that trust needs
     wanted_survey: float = 50  # of any other that a point asks for
+    further_survey: bool = True  # whether a point asks for any, past the sweep
     distance_effort: float = 0.2  # of the search for light codewords and stopping sets
     least_stopping_effort: float = 0.1
     largest_required: tuple[int, int] = 8, 8  # trust needs all lighter classes, up to this one
@@ -37,6 +38,7 @@ class FloorTuning:
     lead_room: float = 0.15  # their share of the library
     lead_multiples: int = 7  # of one pattern, on average
     lead_classes: int = 8
+    bound_share: float = 0.2  # of the rate, from which the patterns of a bound shape the estimate
 
     # 3. Proposal
     library_per_second: float = 8e9  # cell errors, for each second that a failing frame takes
@@ -67,7 +69,6 @@ class FloorTuning:
     worth_a_census: float = 0.05  # the share of the failures that the gaps of a class may hide
     minor_share: float = 0.03  # a mixture with less is sampled only with the next chance
     minor_chance: float = 0.12
-    lead_share: float = 0.2  # of the rate, from which a bound or new leads get a new pilot run
 
     # 5. Splitting
     usual_bands: int = 6
@@ -86,7 +87,7 @@ class FloorTuning:
     repeat_seconds: tuple[float, float] = 0.25, 2.5
     # Splitting needs so many frames in a repeat, however long they are, or its variance explodes.
     long_from: int = 32_000  # bits, past which the repeats grow with the length
-    most_length: float = 4  # the factor by which they do, and the square of that on the precision
+    most_length: float = 4  # the largest factor by which they do; `precision` widens by its root
     full_from_decades: float = 7  # a higher error rate gets shorter repeats
     repeats: tuple[int, int] = 16, 128
     all_seconds: float = 70  # of all the repeats of a point
@@ -121,6 +122,6 @@ class FloorTuning:
 FLOOR_TUNING = FloorTuning()
 # For the rough points with which the search for an operating point finds its way.
 SCOUT_TUNING = FloorTuning(
-    pilot_rounds=2, repeats=(4, 4), required_survey=0, wanted_survey=0, further_checks=False
+    pilot_rounds=2, repeats=(4, 4), further_survey=False, further_checks=False
 )
 SCOUT_EFFORT = 0.1  # over that of the search

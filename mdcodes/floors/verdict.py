@@ -73,9 +73,9 @@ def bounded(estimate: Estimate, bound: Bound, tuning: FloorTuning) -> Estimate:
     if estimate.fer:
         high = estimate.fer_high * (fer / estimate.fer)
         # A bound's patterns make the repeats so steady that they can hide a rare few percent.
-        high = min(
-            1, max(high, tuning.closest * fer) if bound.fer >= tuning.lead_share * fer else high
-        )
+        if bound.fer >= tuning.bound_share * fer:
+            high = max(high, tuning.closest * fer)
+        high = min(1, high)
     raised = replace(estimate, fer=fer, fer_low=low, fer_high=high, at_least=bound.fer)
     if bound.fer and not estimate.fer:
         reason = estimate.reason

@@ -63,7 +63,7 @@ def test_the_storage_example_ends_in_a_better_code_and_a_plot(tmp_path, monkeypa
     monkeypatch.setattr(mc, "design", design)
     mc.save(mc.array_code(3, 5), tmp_path / "small.alist")
     main = runpy.run_path(str(ROOT / "examples/storage.py"))["main"]
-    main(tmp_path / "small.alist", ROOT / "examples/device.csv", [25_000], 0.01, tmp_path)
+    main(tmp_path / "small.alist", ROOT / "examples/device.csv", [27_000], 0.01, tmp_path)
     rates = {each.setting.label: each for each in mc.read_estimates(tmp_path / "floor.csv")}
     assert rates["MD code"].fer_high < rates["uncoupled"].fer_low
     assert mc.load(tmp_path / "md.alist") == mc.load(tmp_path / "md.json")

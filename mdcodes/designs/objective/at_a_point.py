@@ -89,11 +89,20 @@ class MeasuredCosts:
         return np.array_equal(draft.problem.od.rows, self._problem.od.rows)
 
     def _admit(self, each: UASClass) -> bool:
-        if each not in self.absent and (each[0] > MAX_A or self._censuses.count(each) is None):
+        if each not in self.absent and not self._has_a_census(each):
             return False
         self.present = sorted([*self.present, each])
         self.absent = [other for other in self.absent if other != each]
         return True
+
+    def _has_a_census(self, each: UASClass) -> bool:
+        """Every draft gets one, with no limit on its steps."""
+        censuses = self._censuses
+        if each[0] > self._tuning.largest_a and not (
+            each[0] <= MAX_A and censuses.fits_when_coupled(each)
+        ):
+            return False
+        return censuses.count(each) is not None
 
     def goal(self) -> Goal:
         """In units of the frame error rate."""

@@ -101,6 +101,17 @@ class Censuses:
         self.room -= len(rows)
         return len(rows)
 
+    def fits_when_coupled(self, each: UASClass) -> bool:
+        """A small OD code is cheap to search for large sets, where its MD codes are not."""
+        problem = self.problem
+        lift = problem.md_code(problem.random_relocation(np.random.default_rng(0)))
+        steps = problem.M * self._steps
+        try:
+            find_absorbing_sets(Symmetry(lift), [each], max_steps=steps, workers=problem.workers)
+        except LimitError:
+            return False
+        return True
+
     def choose_classes(self, failures: Counter[UASClass]) -> tuple[list[UASClass], list[UASClass]]:
         """The most harmful classes that fit the budgets: those that occur, and those that do not.
 
