@@ -10,17 +10,26 @@ import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 import mdcodes as mc
 from mdcodes.files import make_folder
-from tests.floors.hard_cases import hard_case
+from tests.floors.hard_cases import KINDS, hard_case
 
 FIRST, END, EFFORT, FOLDER = (*sys.argv[1:], "", "", "", "")[:4]
 RESULTS = Path(FOLDER or "results") / "hard_cases.csv"
+SHARP = 3  # a bound that is further below the estimate could not show that its spot was missed
 
 
-def run(number: int) -> tuple[bool, bool, bool]:
-    """Whether the point is trusted, and whether its interval, or twice its rate, is too low."""
+class Verdict(NamedTuple):
+    """The estimate and the upper end of its interval, each over the bound."""
+
+    trusted: bool
+    ratio: float
+    highest: float
+
+
+def run(number: int) -> Verdict:
     warnings.simplefilter("ignore")
     (name, code, channel, decoder, bound), began = hard_case(number), time.perf_counter()
     options = {"effort": float(EFFORT), "label": f"case {number}", "results": RESULTS}
@@ -32,7 +41,7 @@ def run(number: int) -> tuple[bool, bool, bool]:
         f" {'trusted' if each.trusted else each.reason}",
         flush=True,
     )
-    return each.trusted, each.fer_high < bound, 2 * each.fer < bound
+    return Verdict(each.trusted, each.fer / bound, each.fer_high / bound)
 
 
 if __name__ == "__main__":
@@ -41,8 +50,13 @@ if __name__ == "__main__":
     make_folder(RESULTS.parent)
     with ProcessPoolExecutor() as pool:
         verdicts = list(pool.map(run, range(int(FIRST), int(END))))
-    print(
-        f"{sum(trusted for trusted, _, _ in verdicts)} of {len(verdicts)} are trusted, and"
-        f" {sum(trusted and below for trusted, below, _ in verdicts)} lie below their bound."
-        f" Trusted or not, {sum(far for _, _, far in verdicts)} are below half of it."
-    )
+    print("kind | cases | with a sharp bound | trusted | and below it | lowest estimate / bound")
+    kinds = [KINDS[number % len(KINDS)].__name__ for number in range(int(FIRST), int(END))]
+    for name in dict.fromkeys([*kinds, "all"]):
+        own = [each for each, kind in zip(verdicts, kinds, strict=True) if name in (kind, "all")]
+        print(
+            f"{name} | {len(own)} | {sum(each.ratio <= SHARP for each in own)}"
+            f" | {sum(each.trusted for each in own)}"
+            f" | {sum(each.trusted and each.highest < 1 for each in own)}"
+            f" | {min(each.ratio for each in own):.2f}"
+        )

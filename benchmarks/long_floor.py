@@ -17,7 +17,8 @@ import numpy as np
 import mdcodes as mc
 from mdcodes.census.symmetry import Symmetry
 from mdcodes.files import make_folder
-from tests.floors.hard_cases import Builder, planted_rate
+from tests.floors.hard_cases import Builder
+from tests.floors.planted_rates import planted_rate
 
 DECODER = mc.Decoder("min-sum", "layered", scale=0.75, iterations=20, bits=5)
 BATCHES, LEADING_SHARE = 25, 0.1
@@ -45,10 +46,10 @@ def leading_orbits(code: mc.Code, estimate: mc.Estimate) -> list[tuple[np.ndarra
 
 
 def check_by_planting(code: mc.Code, estimate: mc.Estimate) -> None:
-    rng, p = np.random.default_rng(1), estimate.setting.x
+    rng, channel = np.random.default_rng(1), mc.BSC(estimate.setting.x)
     for sets, share in leading_orbits(code, estimate):
         print(f"{len(sets)} sets of size {sets.shape[1]}: {share * estimate.fer:.3g}", flush=True)
-        rates = [planted_rate(code, sets, p, DECODER, rng)[0] for _ in range(BATCHES)]
+        rates = [planted_rate(code, sets, channel, DECODER, rng)[0] for _ in range(BATCHES)]
         error = 2 * np.std(rates) / np.sqrt(BATCHES)
         print(f"  planting gives {np.mean(rates):.3g} ± {error:.2g}", flush=True)
 

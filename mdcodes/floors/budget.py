@@ -81,7 +81,9 @@ class Budget:
         self._length = float(np.clip(code.n * code.gf.p / tuning.long_from, 1, tuning.most_length))
         self.library = int(library * min(sqrt(effort), tuning.most_growth))
         width = int(tuning.width_per_second * repeat * min(growth, tuning.most_growth))
-        self.beam_width = max(width, min(tuning.least_width, 2 * code.edges))
+        least_width = min(tuning.least_width, 2 * code.edges)
+        self.beam_width = max(width, least_width)
+        self.narrow_width = max(int(tuning.narrow_beam * width), least_width)
         self.survey = tuning.survey_work * repeat * effort
         self.codeword_effort = tuning.distance_effort * effort
         self.stopping_effort = max(self.codeword_effort, tuning.least_stopping_effort)

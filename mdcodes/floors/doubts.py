@@ -2,8 +2,9 @@
 
 A class is *lighter* than another if it has no more symbols and no more unsatisfied checks. One set
 of a lighter class than the leading one can outweigh all that is known, and leaves no trace if it is
-missed. Only an exhaustive search rules it out. Larger sets are grown from small cores, so the
-search must be complete for those too.
+missed. Only an exhaustive search rules it out. A larger set can do the same if it has fewer
+unsatisfied checks by more than it has further symbols. Where those are out of reach, the beam
+search grows them from small cores, so the search must be complete for the cores.
 """
 
 import math
@@ -52,7 +53,8 @@ def survey_for(plan: SamplingPlan, sources: PatternSources, codewords: int) -> D
     else:
         wanted = _lighter(a, b) if plan.leading else []
         required = _lighter(min(a, most_a), min(b, most_b))
-    if a > tuning.core_size:
+    required += [(size, min(a + b - 1 - size, most_b)) for size in range(a + 1, most_a + 1)]
+    if a > tuning.core_size or a + b - 1 > most_a:
         required.append((tuning.core_size, most_b))
     if wanted:
         survey.reach((a, b), budget.effort * tuning.wanted_survey)  # the leading class too

@@ -94,7 +94,7 @@ class PatternSources:
         if self.window:
             of_window, decided = first_window(code, self.window)
             searches.append((of_window, np.ones(code.n, bool), decided))
-        limits = int(tuning.narrow_beam * self.budget.beam_width), self.seed, tuning.beam
+        limits = self.budget.narrow_width, self.seed, tuning.beam
         jobs = [self.pool.submit(search_among, *search, *limits) for search in searches]
         whole = {each: family.patterns for each, family in self._first_searches[1].items()}
         narrow = zip(searches, jobs, strict=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from mdcodes.census.beam_search import BeamTuning
 
 # Stored with every estimate. Raise it with any change that alters a result, and calibrate again.
-METHOD_VERSION = 3
+METHOD_VERSION = 4
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class FloorTuning:
     # 1. Patterns
     beam: BeamTuning = field(default_factory=BeamTuning)
     width_per_second: int = 110_000  # of the beam, for each second of a repeat
-    least_width: int = 16_000  # at any effort, or two for each edge of a small code
+    least_width: int = 16_000  # of any beam at any effort, or two for each edge of a small code
     narrow_beam: float = 0.25  # its width among heavy columns, and in the matrix of a window
     survey_work: float = 4  # of one search of the survey's sweep, in full repeats
     required_survey: float = 150  # of one that trust needs

@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse
-from scipy.stats import beta, binom, norm
+from scipy.stats import norm
 
 import mdcodes as mc
 from mdcodes.channels.base import Channel
 from mdcodes.codes.circulants import with_random_weights
 from tests.floors.enumeration import enumerated_fer
+from tests.floors.planted_rates import planted_rate
 
 DECODERS = [
     mc.Decoder(),
@@ -22,7 +23,7 @@ DECODERS = [
     mc.Decoder("min-sum", "layered", scale=0.75, iterations=20, bits=5),
     mc.Decoder("min-sum", "layered", offset=1, iterations=15, bits=4),
 ]
-RISK = 1e-4  # that one count of planted frames overstates their failures
+FRAMES = 2000  # of one stratum
 
 
 class HardCase(NamedTuple):
@@ -61,9 +62,24 @@ class Builder:
         checks = [[e for e, ends in enumerate(edges) if v in ends] for v in range(a)]
         spare = iter(range(len(edges), a * weight))
         checks = [own + [next(spare) for _ in range(weight - len(own))] for own in checks]
-        rows, first = self.rng.choice(self.m, a * weight, replace=False), len(self.columns)
-        self.columns += [rows[own].tolist() for own in checks]
+        columns, first = [[] for _ in range(a)], len(self.columns)
+        for check in range(max(map(max, checks)) + 1):
+            ends = [rows for rows, own in zip(columns, checks, strict=True) if check in own]
+            self._add_check(ends, taken={row for rows in columns for row in rows})
+        self.columns += columns
         return (first + np.arange(a)) * self.z + np.arange(self.z)[:, None]
+
+    def _add_check(self, columns, taken):
+        """In a row that makes no 4-cycle, as that would give smaller sets than the planted one."""
+        others = [row for rows in columns for row in rows]
+        for row in self.rng.permutation(np.setdiff1d(range(self.m), list(taken))).tolist():
+            pairs = {pair for other in others for pair in self._pairs([other, row])}
+            apart = all(other // self.z != row // self.z for other in others)
+            if apart and len(pairs - self.pairs) == len(others):
+                break
+        self.pairs |= pairs
+        for rows in columns:
+            rows.append(row)
 
     def code(self):
         z, shifts = self.z, np.arange(self.z)
@@ -75,11 +91,12 @@ class Builder:
 
 
 def ordinary(rng, longest):
-    """A good code of rate 1/2 to 4/5, regular or not, with circulants or without."""
+    """A good code, with circulants or without: of rate 1/2 to 3/4, or 1/2 if it has weight 3."""
     n = int(rng.choice([each for each in (512, 1024, 2048, 4096) if each <= longest] or [longest]))
     z = int(rng.choice([1, 16, 32][: 2 + (n > 1024)])) if n > 512 else 1
     blocks, weights = n // z, [(4,), (4, 5), (3, 4, 4, 6)][rng.integers(3)]
-    builder = Builder(rng, max(8, blocks // int(rng.integers(2, 6 if n > 1024 else 4))) * z, z)
+    columns_per_row = 2 if 3 in weights else int(rng.integers(2, 5 if n > 1024 else 4))
+    builder = Builder(rng, blocks // columns_per_row * z, z)
     builder.add_ordinary(rng.choice(weights, blocks))
     return builder
 
@@ -89,82 +106,52 @@ def bipartite(left, right, degree):
     return [(u, left + (u + k) % right) for u in range(left) for k in range(degree)]
 
 
-def word_error(channel, weight):
-    """That of the best choice between two words, which differ in this many bits."""
-    if isinstance(channel, mc.BEC):
-        return channel.erasure**weight / 2
-    if isinstance(channel, mc.AWGN):
-        return norm.sf(np.sqrt(2 * weight * 10 ** (channel.esn0_db / 10)))
-    p = channel.crossover
-    return (
-        binom.sf(weight // 2, weight, p) + (weight % 2 == 0) * binom.pmf(weight // 2, weight, p) / 2
-    )
-
-
-def channel_for(rng, weight):
+def channel_for(rng, weight, kinds):
     """One on which a word of this weight is seldom mistaken, and the code is past its waterfall."""
-    rate, kind = 10 ** -(weight + rng.uniform(2, 6)), rng.integers(3)
-    if kind == 0:
+    rate, kind = 10 ** -(weight + rng.uniform(2, 6)), kinds[rng.integers(len(kinds))]
+    if kind is mc.AWGN:
         return mc.AWGN(esn0_db=round(10 * log10(norm.isf(rate) ** 2 / 2 / weight), 1))
-    if kind == 1:
+    if kind is mc.BSC:
         half = (weight + 1) // 2
         return mc.BSC(float(f"{(rate / comb(weight, half)) ** (1 / half):.1g}"))
     return mc.BEC(float(f"{rate ** (1 / weight):.1g}"))
 
 
-def planted_rate(code, sets, p, decoder, rng, frames=400):
-    """On the BSC: the rate of the failures with errors on half of one of `sets` or more.
-
-    Gives the estimate, and a lower bound. A frame with k errors on one set, and ordinary noise
-    elsewhere, counts over the number of sets that have so many, so that none counts twice.
-    """
-    (count, a), rates = sets.shape, np.zeros(2)
-    least, size = a // 2, np.float32(np.log((1 - p) / p))
-    for k in range(least, a + 1):
-        flips, own = rng.random((frames, code.n)) < p, sets[rng.integers(count, size=frames)]
-        flips[np.arange(frames)[:, None], own] = rng.random((frames, a)).argsort(axis=1) < k
-        words = mc.decode(code, llr=np.where(flips, -size, size), decoder=decoder).words
-        errors = flips[words.any(axis=1)][:, sets].sum(axis=2)
-        # A frame is credited to the sets on which it has most errors.
-        failures = ((errors.max(axis=1, initial=0) == k) / (errors >= k).sum(axis=1)).sum()
-        fewest = beta.ppf(RISK, failures, frames - failures + 1) if failures else 0
-        rates += count * binom.pmf(k, a, p) * np.array([failures / frames, fewest])
-    return rates
+def planted(name, code, sets, channel, decoder, rng):
+    bound = planted_rate(code, sets, channel, decoder, rng, FRAMES)[1]
+    return HardCase(name, code, channel, decoder, bound)
 
 
 def planted_word(rng, longest):
     builder, half = ordinary(rng, longest), int(rng.integers(4, 7))
     weight = int(rng.integers(4, half + 1))
     sets = builder.add_set(2 * half, bipartite(half, half, weight), weight)
-    code, channel = builder.code(), channel_for(rng, 2 * half)
-    bound = -np.expm1(len(sets) * np.log1p(-word_error(channel, 2 * half)))  # they are disjoint
+    channel = channel_for(rng, 2 * half, [mc.AWGN, mc.BSC, mc.BEC])
     name = f"a word on {2 * half} columns of weight {weight}"
-    return HardCase(name, code, channel, DECODERS[rng.integers(4)], bound)
+    return planted(name, builder.code(), sets, channel, DECODERS[rng.integers(4)], rng)
 
 
 def planted_word_over_gf4(rng, longest):
-    """Its columns have equal weights, so it holds for any value. One of them has a single bit."""
+    """Its columns have equal weights, so it holds for any value. Two of them have a single bit."""
     builder = ordinary(rng, min(longest, 1024))
     sets, binary = builder.add_set(8, bipartite(4, 4, 4), 4), builder.code()
     values = np.where(np.isin(binary.columns, sets), 1, with_random_weights(binary, 4, 0).values)
     H = scipy.sparse.coo_array((values, (binary.rows, binary.columns)), (binary.m, binary.n))
+    code, bits = mc.from_matrix(H, 4), np.concatenate([2 * sets, 2 * sets + 1])
     channel = mc.AWGN(esn0_db=round(rng.uniform(4, 5.5), 1))
-    bound = -np.expm1(len(sets) * np.log1p(-word_error(channel, 8)))
-    return HardCase(
-        "a word of weight 8 over GF(4)", mc.from_matrix(H, 4), channel, DECODERS[0], bound
-    )
+    return planted("a word of weight 8 over GF(4)", code, bits, channel, DECODERS[0], rng)
 
 
 def planted_set(rng, longest):
+    """It has no bound unless about five errors make it fail. The ordinary code would lead."""
     builder, (left, right, degree) = ordinary(rng, longest), SHAPES[rng.integers(len(SHAPES))]
     edges, weight = bipartite(left, right, degree), max(4, degree)
     edges = edges[: len(edges) - int(rng.integers(2) if left < right else rng.integers(1, 3))]
-    sets = builder.add_set(a := left + right, edges, weight)
-    code, decoder = builder.code(), DECODERS[rng.integers(4)]
-    p = float(f"{10 ** -rng.uniform(2.5, 3.3):.1g}")
-    bound = planted_rate(code, sets, p, decoder, rng)[1]
+    sets, p = builder.add_set(a := left + right, edges, weight), 10 ** -rng.uniform(2.5, 3.3)
     name = f"a ({a}, {a * weight - 2 * len(edges)}) set of weight {weight}"
-    return HardCase(name, code, mc.BSC(p), decoder, bound)
+    channel, decoder = mc.BSC(float(f"{p:.1g}")), DECODERS[rng.integers(4)]
+    case = planted(name, builder.code(), sets, channel, decoder, rng)
+    return case._replace(bound=case.bound * (case.bound > len(sets) * channel.crossover**5))
 
 
 SHAPES = [(3, 4, 4), (4, 4, 4), (4, 5, 5), (5, 5, 4), (5, 5, 5), (6, 6, 4)]
@@ -177,11 +164,9 @@ def block_sum(rng, longest):
     weak, decoder = small.code(), DECODERS[rng.integers(4)]
     blocks = [each.to_scipy() for each in (ordinary(rng, longest).code(), weak)]
     p = float(f"{10 ** -rng.uniform(4, 5.5):.1g}")
-    code, bound = (
-        mc.from_matrix(scipy.sparse.block_diag(blocks)),
-        enumerated_fer(weak, p, 4, decoder),
-    )
-    return HardCase(f"a block of {weak.n} bits", code, mc.BSC(p), decoder, bound[0])
+    code = mc.from_matrix(scipy.sparse.block_diag(blocks))
+    bound = enumerated_fer(weak, p, 4, decoder)[0]
+    return HardCase(f"a block of {weak.n} bits", code, mc.BSC(p), decoder, bound)
 
 
 def window(rng, longest):
@@ -190,20 +175,21 @@ def window(rng, longest):
     L, (i, j) = min(8, max(W + 1, longest // (kappa * z))), np.indices((gamma, kappa))
     powers = np.outer(rng.permutation(z)[:gamma], rng.permutation(z)[:kappa]) % z
     code = mc.Blueprint((i + j) % 2, powers, z=z, L=L).code()
-    weight = lightest_word_through(
-        code.to_numpy()[: W * gamma * z, : W * kappa * z], kappa * z, rng
-    )
-    channel, decoder = channel_for(rng, weight), mc.Decoder(window=W)
-    bound = word_error(channel, weight)
-    return HardCase(f"a window's word of weight {weight}", code, channel, decoder, bound)
+    words = lightest_words(code.to_numpy()[: W * gamma * z, : W * kappa * z], kappa * z, rng)
+    shifts = [words - words % z + (words + shift) % z for shift in range(z)]
+    places = [each + place * kappa * z for each in shifts for place in range(L - W)]
+    sets = np.unique(np.sort(np.concatenate(places)), axis=0)
+    channel = mc.BEC(float(f"{10 ** -rng.uniform(2, 3):.1g}"))
+    name = f"a window's words of weight {sets.shape[1]}"
+    return planted(name, code, sets, channel, mc.Decoder(window=W), rng)
 
 
 WINDOWS = [(4, 6, 7, 2), (4, 8, 13, 2), (4, 10, 11, 2), (5, 10, 17, 2)]
 
 
-def lightest_word_through(H, first, rng, tries=60):
-    """The least weight met, among the words that hold one of the `first` columns (Prange, 1962)."""
-    columns, least = [int("".join(map(str, column)), 2) for column in H.T], H.shape[1]
+def lightest_words(H, first, rng, tries=200):
+    """Of those met that hold one of the `first` columns (Prange, 1962)."""
+    columns, words = [int("".join(map(str, column)), 2) for column in H.T], set()
     for _ in range(tries):
         basis = {}
         for j in rng.permutation(len(columns)).tolist():
@@ -213,8 +199,10 @@ def lightest_word_through(H, first, rng, tries=60):
             if rest:
                 basis[top] = rest, word
             elif word % (1 << first):
-                least = min(least, word.bit_count())
-    return least
+                words.add(word)
+    least = min(word.bit_count() for word in words)
+    lightest = sorted(word for word in words if word.bit_count() == least)
+    return np.array([[j for j in range(len(columns)) if word >> j & 1] for word in lightest])
 
 
 KINDS = [planted_word, planted_set, block_sum, window, planted_set, planted_word_over_gf4]

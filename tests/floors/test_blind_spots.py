@@ -5,9 +5,11 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy.stats import binom, norm
 
 import mdcodes as mc
 from mdcodes.census.beam_search import BeamTuning
+from mdcodes.census.error_patterns import columns_of
 from mdcodes.common import no_progress
 from mdcodes.floors.budget import Budget
 from mdcodes.floors.doubts import survey_for
@@ -18,7 +20,8 @@ from mdcodes.floors.tuning import FLOOR_TUNING
 from mdcodes.runtime.workers import open_workers
 from mdcodes.simulation.results import ResultsFile
 from tests.floors.enumeration import enumerated_fer
-from tests.floors.hard_cases import Builder, hard_case, planted_rate
+from tests.floors.hard_cases import Builder, bipartite, hard_case
+from tests.floors.planted_rates import planted_rate
 from tests.helpers import tanner_code
 
 QUICK = {"effort": 0.02, "_tuning": replace(FLOOR_TUNING, further_checks=False)}
@@ -29,21 +32,29 @@ SHORT_SIGHTED = replace(
 )
 
 
-@pytest.mark.parametrize("number", [0, 1, 2, 3, 5])  # one of each kind
+@pytest.mark.parametrize("number", [2004, 2005, 2006, 2007, 2009])  # one of each kind
 def test_no_trusted_interval_lies_below_the_bound_of_a_generated_case(number):
-    _, code, channel, decoder, bound = hard_case(2000 + number, longest=256)
+    _, code, channel, decoder, bound = hard_case(number, longest=256)
     tuning = replace(QUICK["_tuning"], repeats=(16, 16))
     estimate = mc.floor(code, channel, decoder=decoder, effort=0.01, _tuning=tuning)
     assert estimate.fer_high >= bound or not estimate.trusted
     assert estimate.fer > bound / 2
 
 
-def test_the_generator_plants_errors_to_the_rate_that_enumeration_gives():
-    """A ring of five columns is a repetition code, which fails on three errors."""
-    builder = Builder(rng := np.random.default_rng(0), 10, 1)
-    sets = builder.add_set(5, [(v, (v + 1) % 5) for v in range(5)], 2)
-    rate, bound = planted_rate(builder.code(), sets, 0.01, mc.Decoder(), rng)
-    assert 0.9 * rate < bound < rate == pytest.approx(enumerated_fer(builder.code(), 0.01, 5)[0])
+@pytest.mark.parametrize(
+    ("channel", "truth"),
+    [
+        (mc.BSC(0.01), binom.sf(2, 5, 0.01)),
+        (mc.AWGN(esn0_db=0), norm.sf(np.sqrt(2 * 5))),
+        (mc.BEC(0.01), 0.01**5),
+    ],
+)
+def test_the_generator_plants_noise_to_the_rate_of_a_repetition_code(channel, truth):
+    """Two paths of five columns, each of which sum-product decodes as well as can be."""
+    path = np.eye(4, 5, dtype=int) + np.eye(4, 5, 1, dtype=int)
+    code, sets = mc.from_matrix(np.kron(np.eye(2, dtype=int), path)), np.arange(10).reshape(2, 5)
+    rate, bound = planted_rate(code, sets, channel, mc.Decoder(), np.random.default_rng(0))
+    assert 0.9 * rate < bound <= rate == pytest.approx(2 * truth, rel=0.01)
 
 
 @pytest.mark.parametrize("spread", [0, 1, 3])
@@ -103,6 +114,18 @@ def test_the_effort_that_a_doubt_names_settles_it_by_the_second_try():
     assert "a ≤ 11, b ≤ 4" in first.about
     second = doubt(first.effort)  # a forecast rests on a sample, and may fall short
     assert second is None or doubt(second.effort) is None
+
+
+def test_trust_needs_the_larger_sets_that_have_fewer_unsatisfied_checks():
+    """A codeword of weight 8 is not lighter than the (6, 5) sets, but does far more harm."""
+    builder = Builder(np.random.default_rng(0), 60, 1)
+    builder.add_ordinary([4] * 80)
+    builder.add_set(8, bipartite(4, 4, 4), 4)
+    code, plan = builder.code(), SimpleNamespace(gap=None, bulk_draws=0, leading=(6, 5))
+    with open_workers(1) as pool:
+        budget = Budget(code, 50, 0.1, SHORT_SIGHTED)
+        survey_for(plan, sources := PatternSources(code, None, budget, 0, pool, 1, no_progress), 0)
+        assert list(range(80, 88)) in np.sort(columns_of(sources.survey.patterns[8, 0])).tolist()
 
 
 def test_a_point_is_done_again_if_a_later_one_shows_that_it_is_too_low(tmp_path):
