@@ -6,13 +6,16 @@ then counts with the chance of that noise. Rounds of such frames narrow the susp
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import logsumexp
 
+from mdcodes.census.beam_search import search_among
 from mdcodes.census.error_patterns import (
     Family,
     PatternClass,
@@ -41,7 +44,6 @@ RISK = 1e-4  # that a bound from planting is above the truth
 class Lead(NamedTuple):
     """Patterns of one class, each standing for its shifts, and roughly the rate that they cause."""
 
-    pattern_class: PatternClass
     patterns: Array
     fer: float
 
@@ -69,8 +71,37 @@ class Planting:
         self._frames = budget.planted_frames(experiment.code, experiment.decoder)
 
     def leads(self, sources: Iterable[Patterns]) -> list[Lead]:
+        leads, pairs = self._worst_of(self._first_suspects(sources, self._frames)), list[Lead]()
+        if leads and self._as_common_as_a_pair(sum(each.fer for each in leads)):
+            frames = self._tuning.pair_rounds * self._frames
+            for _ in range(self._tuning.pair_steps):
+                suspects = self._first_suspects([self._pairs_near(leads + pairs)], frames)
+                pairs = self._worst_of(suspects)
+        return leads + pairs
+
+    def _as_common_as_a_pair(self, fer: float) -> bool:
+        """Of errors, on the BSC that has this channel's Bhattacharyya parameter."""
+        log_crossover = 2 * self._library.log_chances.max() - math.log(4)
+        of_one_shift = fer / self._library.symmetry.orbit_size
+        return bool(math.log(of_one_shift) >= self._tuning.pair_errors * log_crossover)
+
+    def _pairs_near(self, leads: list[Lead]) -> Patterns:
+        """Where two errors make the decoder fail, others nearby do too. Their b tells nothing."""
+        code, tuning = self._experiment.code, self._tuning
+        entries = Counter(entry for each in leads for entry in each.patterns.ravel().tolist())
+        worst = np.array(
+            [entry for entry, _ in entries.most_common(tuning.paired_errors)], np.int32
+        )
+        through = np.isin(np.arange(code.n), columns_of(worst))
+        limits = self._budget.narrow_width, 0, replace(tuning.beam, largest_a=2)
+        joined = search_among(code, np.ones(code.n, bool), through, *limits)
+        among = worst[np.transpose(np.triu_indices(len(worst), 1))]
+        pairs = np.concatenate([among, *(own for (a, _), own in joined.items() if a == 2)])
+        pairs = pairs[np.diff(columns_of(pairs)).ravel() != 0]
+        return {(2, 0): one_of_each_orbit(self._library.symmetry, pairs)} if len(pairs) else {}
+
+    def _worst_of(self, suspects: list[tuple[PatternClass, Array]]) -> list[Lead]:
         """By successive halving: each round gives a quarter as many four times the frames."""
-        suspects = self._first_suspects(sources)
         totals, frames = np.zeros(len(suspects)), np.zeros(len(suspects))
         tried, each = np.arange(len(suspects)), len(POWERS)
         for _ in range(self._tuning.planting_rounds):
@@ -91,16 +122,19 @@ class Planting:
         draws = -(-self._tuning.bound_rounds * self._frames // JOBS)
         jobs = [self._pool.submit(_weights, tilted, draws, seed) for seed in self._seed.spawn(JOBS)]
         fer = least_mean(np.concatenate([job.result() for job in jobs]), JOBS * draws)
-        cause = f"from errors planted on {max(leads, key=lambda each: each.fer).pattern_class} sets"
+        size = max(leads, key=lambda each: each.fer).patterns.shape[1]
+        cause = f"from errors planted on sets of size {size}"
         return Bound(fer, NO_BOUND.patterns, cause) if fer >= self._tuning.lowest_rate else NO_BOUND
 
     def lead_of(self, bound: Bound) -> Lead:
         """All the words or stopping sets of a proved bound."""
         patterns = one_of_each_orbit(self._library.symmetry, bound.patterns)
         likeliest = self._library.ranked(Family(patterns, 1)).patterns[: len(bound.patterns)]
-        return Lead((patterns.shape[1], 0), likeliest, bound.fer)
+        return Lead(likeliest, bound.fer)
 
-    def _first_suspects(self, sources: Iterable[Patterns]) -> list[tuple[PatternClass, Array]]:
+    def _first_suspects(
+        self, sources: Iterable[Patterns], frames: int
+    ) -> list[tuple[PatternClass, Array]]:
         """The first few of every class come before the rest of any, so a rare one is not lost."""
         groups, priorities = [], []
         for source in filter(None, sources):
@@ -111,7 +145,7 @@ class Planting:
                 priorities.append(share / np.arange(1, len(own.patterns) + 1))
         if not groups:
             return []
-        least = np.sort(np.concatenate(priorities))[-self._frames // len(POWERS) :][0]
+        least = np.sort(np.concatenate(priorities))[-frames // len(POWERS) :][0]
         return [
             (each, pattern)
             for (each, patterns), own in zip(groups, priorities, strict=True)
@@ -146,13 +180,13 @@ class Planting:
                 break
             chosen.setdefault(each, []).append(at)
         leads = []
-        for each, own in chosen.items():
+        for own in chosen.values():
             patterns = np.array([suspects[at][1] for at in own])
             columns, rows = self._chain.along_chain(columns_of(patterns))
             patterns = one_of_each_orbit(symmetry, packed(columns, values_of(patterns)[rows]))
             likeliest = self._library.ranked(Family(patterns, 1)).patterns
             patterns = likeliest[: tuning.lead_multiples * len(patterns)]
-            leads.append(Lead(each, patterns, float(fers[own].sum())))
+            leads.append(Lead(patterns, float(fers[own].sum())))
         return sorted(leads, key=lambda each: -each.fer)[: tuning.lead_classes]
 
     def _share(self, proposal: Proposal) -> object:

@@ -33,6 +33,10 @@ class FloorTuning:
     planting_work: float = 1  # of one round, in full repeats
     planted_frames: tuple[int, int] = 512, 200_000  # in one round
     bound_rounds: int = 2  # the frames of the bound, in rounds
+    pair_errors: float = 2.4  # if the leads fail as often as so many errors occur, pairs are tried
+    paired_errors: int = 64  # of the leads, each with the others and with its neighbours
+    pair_steps: int = 2  # the second starts from the pairs that failed in the first
+    pair_rounds: int = 24  # the frames of their first round, in rounds
     least_lead: float = 1e-3  # its rate, over that of the worst
     fewest_leads: int = 8  # that there is always room for
     lead_room: float = 0.15  # their share of the library

@@ -32,7 +32,7 @@ SHORT_SIGHTED = replace(
 )
 
 
-@pytest.mark.parametrize("number", [2004, 2005, 2006, 2007, 2009])  # one of each kind
+@pytest.mark.parametrize("number", [2004, 2005, 2007, 2009])  # a block sum has its own test
 def test_no_trusted_interval_lies_below_the_bound_of_a_generated_case(number):
     _, code, channel, decoder, bound = hard_case(number, longest=256)
     tuning = replace(QUICK["_tuning"], repeats=(16, 16))
@@ -126,6 +126,15 @@ def test_trust_needs_the_larger_sets_that_have_fewer_unsatisfied_checks():
         budget = Budget(code, 50, 0.1, SHORT_SIGHTED)
         survey_for(plan, sources := PatternSources(code, None, budget, 0, pool, 1, no_progress), 0)
         assert list(range(80, 88)) in np.sort(columns_of(sources.survey.patterns[8, 0])).tolist()
+
+
+def test_all_the_pairs_of_errors_that_fail_are_planted_whatever_their_b():
+    """Four-bit min-sum fails on many pairs of this dense block that leave over 8 checks open."""
+    _, code, channel, decoder, truth = hard_case(2006, longest=256)
+    tuning = replace(QUICK["_tuning"], repeats=(16, 16))
+    estimate = mc.floor(code, channel, decoder=decoder, effort=0.01, _tuning=tuning)
+    assert estimate.fer == pytest.approx(truth, rel=0.15, abs=0)
+    assert 0.6 * truth < estimate.at_least < truth <= estimate.fer_high
 
 
 def test_a_point_is_done_again_if_a_later_one_shows_that_it_is_too_low(tmp_path):
