@@ -12,7 +12,8 @@ import pytest
 import mdcodes as mc
 from mdcodes.cli.render.design import design_record
 from mdcodes.designs.methods import best
-from mdcodes.designs.objective.targets import SearchedSets
+from mdcodes.designs.objective.at_a_point import MeasuredCosts
+from mdcodes.designs.objective.targets import Censuses, SearchedSets
 from mdcodes.designs.problem import Problem
 from mdcodes.simulation.profile import LARGE
 from tests.designs.quick import QUICK
@@ -63,7 +64,7 @@ def test_the_storage_example_ends_in_a_better_code_and_a_plot(tmp_path, monkeypa
     monkeypatch.setattr(mc, "design", design)
     mc.save(mc.array_code(3, 5), tmp_path / "small.alist")
     main = runpy.run_path(str(ROOT / "examples/storage.py"))["main"]
-    main(tmp_path / "small.alist", ROOT / "examples/device.csv", [27_000], 0.01, tmp_path)
+    main(tmp_path / "small.alist", ROOT / "examples/device.csv", [25_000], 0.01, tmp_path)
     rates = {each.setting.label: each for each in mc.read_estimates(tmp_path / "floor.csv")}
     assert rates["MD code"].fer_high < rates["uncoupled"].fer_low
     assert mc.load(tmp_path / "md.alist") == mc.load(tmp_path / "md.json")
@@ -107,6 +108,14 @@ def test_irremovable_classes_are_reported_and_not_aimed_at():
 def test_a_design_that_chance_would_match_says_so():
     assert "no better than a random" in design(tanner_code(), 31, [(8, 2)], effort=0.01).notes[0]
     assert not design(mc.array_code(3, 7), 3, [(4, 2)], effort=0.2).notes
+
+
+def test_a_class_is_not_aimed_at_if_only_the_od_code_can_be_searched_for_it():
+    """Each draft gets a census with no limit, which takes minutes for this class on 75 bits."""
+    problem = Problem(mc.array_code(3, 5), 3, 2, 99, tuning=FEW_SETS)
+    assert Censuses(problem).count((16, 0)) is not None
+    costs = MeasuredCosts(problem)
+    assert (costs._admit((8, 0)), costs._admit((16, 0))) == (True, False)
 
 
 def test_searched_sets_are_kept_exactly_when_the_census_finds_them():
