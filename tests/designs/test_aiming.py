@@ -112,7 +112,7 @@ def test_a_design_that_chance_would_match_says_so():
 
 def test_a_class_is_not_aimed_at_if_only_the_od_code_can_be_searched_for_it():
     """Each draft gets a census with no limit, which takes minutes for this class on 75 bits."""
-    problem = Problem(mc.array_code(3, 5), 3, 2, 99, tuning=FEW_SETS)
+    problem = Problem(mc.array_code(3, 5), 3, 2, 99, tuning=replace(FEW_SETS, census_steps=10**6))
     assert Censuses(problem).count((16, 0)) is not None
     costs = MeasuredCosts(problem)
     assert (costs._admit((8, 0)), costs._admit((16, 0))) == (True, False)
