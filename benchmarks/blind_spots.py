@@ -8,6 +8,7 @@ CODES and MATRICES are folders with the files below. The run resumes from FOLDER
 import sys
 import time
 from dataclasses import replace
+from math import nan
 from pathlib import Path
 
 import mdcodes as mc
@@ -31,12 +32,13 @@ for path, channel, decoder, reference in CASES:
     code, began = mc.load(path), time.perf_counter()
     options = {"decoder": decoder, "effort": float(EFFORT), "label": path.stem, "results": RESULTS}
     estimates = [mc.floor(code, channel, seed=seed, **options) for seed in range(int(SEEDS))]
-    ratios = [each.fer / reference for each in estimates]
+    ratios = [each.fer / reference for each in estimates if each.trusted]
     print(
-        f"{path.stem}: {sum(each.trusted for each in estimates)} of {SEEDS} trusted,"
-        f" {min(ratios):.3g} to {max(ratios):.3g} times the reference,"
+        f"{path.stem}: {len(ratios)} of {SEEDS} trusted,"
+        f" at {min(ratios, default=nan):.3g} to {max(ratios, default=nan):.3g} times the reference,"
         f" {(time.perf_counter() - began) / int(SEEDS):.0f} s each",
-        *(f"  not trusted: {each.reason}" for each in estimates if not each.trusted),
-        sep="\n",
         flush=True,
     )
+    for each in estimates:
+        if not each.trusted:
+            print(f"  not trusted, at {each.fer / reference:.3g} times: {each.reason}", flush=True)
