@@ -2,9 +2,9 @@
 
 A class is *lighter* than another if it has no more symbols and no more unsatisfied checks. One set
 of a lighter class than the leading one can outweigh all that is known, and leaves no trace if it is
-missed. Only an exhaustive search rules it out. A larger set can do the same if it has fewer
-unsatisfied checks by more than it has further symbols. Where those are out of reach, the beam
-search grows them from small cores, so the search must be complete for the cores.
+missed. Only an exhaustive search rules it out. A larger set can do the same if its a + b is lower.
+Where such sets are out of reach, the beam search grows them from small cores, so the survey must be
+complete for the cores.
 """
 
 import math

@@ -12,7 +12,7 @@ import mdcodes as mc
 from mdcodes.census.beam_search import BeamTuning
 from mdcodes.census.error_patterns import columns_of
 from mdcodes.common import no_progress
-from mdcodes.floors import run
+from mdcodes.floors import preparation
 from mdcodes.floors.bounds import Bounds
 from mdcodes.floors.budget import Budget
 from mdcodes.floors.pilot_run import pilot_run
@@ -140,9 +140,8 @@ def test_a_point_is_not_trusted_while_smaller_stopping_sets_may_exist():
 
 
 def test_sampling_that_stays_below_the_bound_gives_the_bound(monkeypatch):
-    monkeypatch.setattr(
-        run, "pilot_run", lambda *given: pilot_run(*given[:-1], [])
-    )  # with no leads
+    # The last argument is the leads.
+    monkeypatch.setattr(preparation, "pilot_run", lambda *given: pilot_run(*given[:-1], []))
     estimate = mc.floor(tanner_code(), mc.BEC(0.01), _tuning=BLIND, **QUICK)
     assert (estimate.trusted, estimate.lower_bound) == (False, True)
     assert estimate.fer == pytest.approx(465e-36, rel=0.01, abs=0)

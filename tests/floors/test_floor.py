@@ -11,6 +11,7 @@ import pytest
 import mdcodes as mc
 import mdtheory as mt
 from mdcodes.codes.circulants import with_random_weights
+from mdcodes.floors import preparation
 from mdcodes.floors import run as steps
 from mdcodes.floors.pilot_run import pilot_run
 from mdcodes.floors.repeats import run_repeat
@@ -60,7 +61,9 @@ def test_the_tanner_code_has_its_enumerated_floor_on_8_2_sets():
 
 def test_a_rate_just_past_the_usual_check_gets_a_longer_one_and_frames_from_the_bulk(monkeypatch):
     plans = []
-    monkeypatch.setattr(steps, "pilot_run", lambda *a: plans.append(pilot_run(*a)) or plans[-1])
+    monkeypatch.setattr(
+        preparation, "pilot_run", lambda *a: plans.append(pilot_run(*a)) or plans[-1]
+    )
     estimate = mc.floor(CODE, mc.BSC(3e-3), **QUICK)
     assert [(check.frame_errors, check.noise) for check in estimate.checks] == [(10, 1)]
     assert plans[0].experiment.proposal.bulk > 1
@@ -122,7 +125,7 @@ def test_a_run_that_is_stopped_resumes_to_the_same_result(tmp_path, monkeypatch)
     resumed = mc.floor(CODE, mc.AWGN(5), progress=stop_once, **options)
     assert resumed == mc.floor(CODE, mc.AWGN(5), **QUICK)
     assert len(repeats) == resumed.repeats + 1
-    monkeypatch.setattr(steps, "pilot_run", None)
+    monkeypatch.setattr(preparation, "pilot_run", None)
     assert (
         [mc.floor(CODE, mc.AWGN(5), **options)]
         == [resumed]

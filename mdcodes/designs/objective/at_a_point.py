@@ -97,12 +97,11 @@ class MeasuredCosts:
 
     def _has_a_census(self, each: UASClass) -> bool:
         """Every draft gets one, with no limit on its steps."""
-        censuses = self._censuses
-        if each[0] > self._tuning.largest_a and not (
-            each[0] <= MAX_A and censuses.fits_when_coupled(each)
-        ):
+        if each[0] > MAX_A:
             return False
-        return censuses.count(each) is not None
+        if each[0] > self._tuning.largest_a and not self._censuses.fits_when_coupled(each):
+            return False
+        return self._censuses.count(each) is not None
 
     def goal(self) -> Goal:
         """In units of the frame error rate."""
