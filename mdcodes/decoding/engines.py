@@ -19,6 +19,7 @@ from mdcodes.codes.algebra import Encoder, can_eliminate
 from mdcodes.codes.code import Code
 from mdcodes.common import Array, generator
 from mdcodes.decoding.decoder import AnyDecoder, Decoder, OwnDecoder
+from mdcodes.decoding.kernels.circulants import make_circulants, suits_circulants
 from mdcodes.decoding.kernels.flight import make_flight
 from mdcodes.decoding.kernels.likelihoods import (
     SUREST_RATIO,
@@ -108,12 +109,15 @@ class VectorEngine:
 
     def __init__(self, code: Code, decoder: Decoder, soft: bool = False) -> None:
         self.takes_llr, self._bits = takes_llr(code, decoder), (0,) * code.gf.p
-        lanes = lane_count(number_type(code, decoder))
+        by_circulants = self.takes_llr and suits_circulants(code, decoder)
+        lanes = 1 if by_circulants else lane_count(number_type(code, decoder))
         self._flight = make_flight(code, lanes, decoder.iterations, -decoder.sends_priors_first)
         self._width = code.n if self.takes_llr else padded_width(code)
         least = np.float32(math.exp(-decoder.saturation))  # of the chances in an answer
         self._state: State
-        if self.takes_llr:
+        if by_circulants:
+            self._state = make_circulants(code, decoder, soft)
+        elif self.takes_llr:
             self._state = make_rows(code, decoder, soft)
         elif decoder.schedule == "layered":
             self._state = make_layered(code, least, soft)

@@ -9,9 +9,10 @@ from mdcodes.census.error_patterns import VALUE_BITS, VALUE_MASK
 from mdcodes.common import Array
 from mdcodes.decoding.outcomes import MAX_CLASSIFIED, MAX_CLASSIFIED_B
 from mdcodes.runtime.jit import compiled, inlined, kernel
-from mdcodes.runtime.simd import LANES, at_least, select, smaller, splat, vectors
+from mdcodes.runtime.simd import LANES, at_least, scalars, select, smaller, splat, vectors
 
 NO_PATTERN = -1
+CELLS_IN_CACHE = 64
 # A pattern is tilted to these powers: the 4th to 7th of an eighth root. 1/2 is best for a codeword.
 POWERS = np.arange(4, 8) / 8
 # The seventh power of a root between these stays within float32.
@@ -83,7 +84,7 @@ def _redraw_part(
             cells[cell] = first + outcome(cut, alias, rng.random())
         return
     for _ in range(int(share * len(cells) + rng.random())):
-        cell = int(rng.random() * len(cells))
+        cell = np.uint32(rng.random() * len(cells))
         cells[cell] = first + outcome(cut, alias, rng.random())
 
 
@@ -99,13 +100,13 @@ def weigh(
     classes = len(table.class_start) - 1
     for first in range(0, len(frames), LANES):
         lanes = min(LANES, len(frames) - first)
-        for cell in range(frames.shape[1]):
-            for lane in range(lanes):
-                held = frames[first + lane, cell]
-                energies[first + lane] += tilts.energy[held]
-                for error in range(width):
-                    place = np.uint64((cell * width + error) * LANES + lane)
-                    room[place] = tilts.roots[held, error]
+        # A constant width gives each kind of cell a loop of its own.
+        if width == 1:
+            _look_up_roots(tilts, frames[first : first + lanes], 1, room, energies[first:])
+        elif width == 3:
+            _look_up_roots(tilts, frames[first : first + lanes], 3, room, energies[first:])
+        else:
+            _look_up_roots(tilts, frames[first : first + lanes], width, room, energies[first:])
         for each in range(classes):
             fourth = fifth = sixth = seventh = splat(0)
             for pattern in range(table.class_start[each], table.class_start[each + 1]):
@@ -121,6 +122,22 @@ def weigh(
             at = (first // LANES * classes + each) * 4
             totals[at], totals[at + 1] = fourth, fifth
             totals[at + 2], totals[at + 3] = sixth, seventh
+
+
+@inlined
+def _look_up_roots(tilts: Tilts, frames: Array, width: int, room: Array, energies: Array) -> None:
+    """Each frame goes into its lane, for as many cells at once as stay in the first cache."""
+    roots, cells = scalars(tilts.roots), frames.shape[1]
+    for first in range(0, cells, CELLS_IN_CACHE):
+        for lane in range(len(frames)):
+            energy = energies[lane]
+            for cell in range(np.uint64(first), np.uint64(min(first + CELLS_IN_CACHE, cells))):
+                held = frames[lane, cell]
+                energy += tilts.energy[held]
+                for error in range(width):
+                    place = (np.int64(cell) * width + error) * LANES + lane
+                    room[np.uint64(place)] = roots[held * width + error]
+            energies[lane] = energy
 
 
 @kernel
@@ -162,12 +179,15 @@ def pick_pattern(
 
 @compiled
 def alias_tables(rows: Array) -> tuple[Array, Array]:
-    """For drawing from each row of chances in one step (Walker, 1977; Vose, 1991)."""
+    """For drawing from each row of chances in one step (Walker, 1977; Vose, 1991).
+
+    Slot k gives the outcome ``alias[2k]`` below ``cut[k]``, and ``alias[2k + 1]`` from there on.
+    """
     size = rows.shape[1]
-    cuts, aliases = rows * size, np.zeros(rows.shape, np.uint32)
+    cuts, aliases = rows * size, np.zeros((len(rows), 2 * size), np.uint32)
     for row in range(len(rows)):
-        cut, alias = cuts[row], aliases[row]
-        alias[:] = np.arange(size)
+        aliases[row] = np.arange(2 * size) // 2
+        cut, alias = cuts[row], aliases[row, 1::2]
         short, tall = list(np.flatnonzero(cut < 1)), list(np.flatnonzero(cut >= 1))
         while short and tall:
             at = short.pop()
@@ -180,10 +200,10 @@ def alias_tables(rows: Array) -> tuple[Array, Array]:
 
 @inlined
 def outcome(cut: Array, alias: Array, uniform: float) -> np.uint32:
+    """The choice is an index, since a branch would be mispredicted for every other cell."""
     spot = uniform * len(cut)
     at = np.uint32(spot)
-    other = alias[at]
-    return np.uint32(at if spot - at < cut[at] else other)
+    return np.uint32(alias[np.uint64(2 * at + (spot - at >= cut[at]))])
 
 
 @compiled

@@ -162,6 +162,30 @@ def bytes_on(builder: Any, pointer: Any, count: Any) -> Any:
     return builder.bitcast(builder.gep(start, [count]), pointer.type)
 
 
+def _from_item(builder: Any, pointer: Any, item: Any) -> Any:
+    items = builder.bitcast(pointer, pointer.type.pointee.element.as_pointer())
+    return builder.bitcast(builder.gep(items, [item]), pointer.type)
+
+
+@primitive(lambda pointer, item: pointer.dtype(pointer, types.int64))
+def load_from(builder: Any, pointer: Any, item: Any) -> Any:
+    """The vector that begins at any scalar `item`, and so need not be aligned."""
+    return builder.load(_from_item(builder, pointer, item), align=1)
+
+
+@primitive(lambda pointer, item, value: types.void(pointer, types.int64, value))
+def store_from(builder: Any, pointer: Any, item: Any, value: Any) -> None:
+    builder.store(value, _from_item(builder, pointer, item), align=1)
+
+
+@primitive(lambda pointer, item, mask, like: types.void(pointer, types.int64, types.int64, like))
+def store_flags(builder: Any, pointer: Any, item: Any, mask: Any, like: Any) -> None:
+    """A byte of 0 or 1 for each lane that the vector `like` has, from the byte `item` on."""
+    flags = builder.bitcast(builder.trunc(mask, ir.IntType(like.type.count)), integers(like, 1))
+    place = builder.bitcast(builder.gep(pointer, [item]), integers(like, 8).as_pointer())
+    builder.store(builder.zext(flags, integers(like, 8)), place, align=1)
+
+
 @primitive(lambda mask, a, b: a(types.int64, a, a))
 def select(builder: Any, mask: Any, a: Any, b: Any) -> Any:
     """`a` in the lanes of the mask, `b` in the others."""

@@ -13,6 +13,7 @@ import mdcodes as mc
 from mdcodes.decoding.kernels.llrs import number_type
 from mdcodes.decoding.reference import reference_steps
 from mdcodes.runtime.simd import VECTOR_BYTES
+from tests.decoding.test_circulants import layered, on_any_size, qc_code
 from tests.helpers import (
     flat_codes,
     generators,
@@ -80,6 +81,9 @@ def check_this_width():
         for schedule in ["layered", "flooding"][: 2 - ("belief_bits" in options)]:
             decoder = mc.Decoder("min-sum", schedule, iterations=6, scale=0.9, **options)
             assert_as_the_reference(code, noisy_llr(code, 154, 0.75, rng), decoder)
+    with on_any_size():
+        code = qc_code(100, rng)
+        assert_as_the_reference(code, noisy_llr(code, 10, 0.75, rng), layered(bits=5))
     return VECTOR_BYTES
 
 

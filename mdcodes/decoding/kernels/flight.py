@@ -9,12 +9,12 @@ from mdcodes.codes.code import Code
 from mdcodes.codes.field import Field
 from mdcodes.common import Array, Bits, generator
 from mdcodes.runtime.jit import inlined
-from mdcodes.runtime.simd import scalars
+from mdcodes.runtime.simd import VECTOR_BYTES, scalars
 
 IDLE = -1
 CHECKSUMS = 8  # one for each bit of a byte
 
-_MASKS = {4: np.uint8, 8: np.uint8, 16: np.uint16, 32: np.uint32, 64: np.int64}
+_MASKS = {1: np.uint8, 4: np.uint8, 8: np.uint8, 16: np.uint16, 32: np.uint32, 64: np.int64}
 
 
 class Flight(NamedTuple):
@@ -45,7 +45,8 @@ def make_flight(code: Code, lanes: int, max_iterations: int, first_iteration: in
         first_iteration,
         column_start=code.graph.column_start.astype(np.uint32),
         slots=slots.astype(np.uint32).ravel(),
-        decisions=np.zeros((code.n, code.gf.p), mask),
+        # A vector of decisions may be written past the last column.
+        decisions=np.zeros((code.n + VECTOR_BYTES, code.gf.p), mask)[: code.n],
         checksums=_checksums(code, slots),
         non_zero=np.zeros(code.n, np.uint32),
         parities=np.zeros(q, mask),

@@ -23,7 +23,9 @@ from mdcodes.runtime.simd import (
     aligned,
     below,
     bounded_sum,
+    lane_count,
     larger,
+    load_from,
     lowest_bit,
     magnitude,
     scalars,
@@ -49,6 +51,7 @@ class Rows(NamedTuple):
     step: float  # the LLR of a belief of 1
     row_start: Array
     variables: Array
+    sources: Array  # for each edge, the item of `beliefs` from which its row hears a vector
     reads: Array
     blank: Array  # [lane, column]: an LLR of 0; empty unless soft values are wanted
     beliefs: Array
@@ -97,6 +100,7 @@ def make_rows(code: Code, decoder: Decoder, soft: bool) -> Rows:
         *(rule, layered, saturates, wraps, limit, unit, step),
         row_start=code.graph.row_start.astype(np.uint32),
         variables=code.graph.variables.astype(np.uint32),
+        sources=code.graph.variables.astype(np.uint32) * np.uint32(lane_count(dtype)),
         reads=reads,
         blank=np.zeros((len(reads) // code.n * soft, code.n), bool),
         beliefs=aligned(code.n, 0, dtype),
@@ -108,7 +112,7 @@ def make_rows(code: Code, decoder: Decoder, soft: bool) -> Rows:
 
 
 _STEPS = {kind: steps for rule in RULES.values() for kind, steps in rule.steps.items()}
-_read = by_class({kind: steps.read for kind, steps in _STEPS.items()})
+as_read = by_class({kind: steps.read for kind, steps in _STEPS.items()})
 _prepare = by_class({kind: steps.prepare for kind, steps in _STEPS.items()})
 _size_of_answer = by_class({kind: steps.size_of_answer for kind, steps in _STEPS.items()})
 
@@ -123,7 +127,7 @@ def load_reads(state: Rows, lanes: int, rows: Array, row: int) -> None:
         while rest:
             lane, llrs = lowest_bit(rest), rows[own, first : first + COLUMNS_AT_ONCE]
             for at in range(len(llrs)):
-                staged[at] = _read(state.rule, llrs[at])
+                staged[at] = as_read(state.rule, llrs[at])
             for at in range(len(llrs)):
                 state.reads[np.uint64((first + at) * width + lane)] = staged[at]
             for at in range(len(llrs) if len(state.blank) else 0):
@@ -137,14 +141,19 @@ def _unwrapped(belief: np.int8, prior: int) -> np.int64:
 
 
 @inlined
+def soft_value(state: Rows, lane: int, column: int) -> tuple[float, bool]:
+    """The belief as an LLR, and whether it is a tie."""
+    at = column * len(state.blank) + lane
+    belief, read = state.beliefs[at], state.reads[at]
+    if state.wraps:
+        belief = _unwrapped(belief, read + (read < 0))
+    return belief * state.step, belief == 0 and state.blank[lane, column]
+
+
+@inlined
 def copy_llrs(state: Rows, lane: int, soft: Array, undecided: Array) -> None:
-    width = len(state.blank)
     for column in range(len(soft)):
-        belief, read = state.beliefs[column * width + lane], state.reads[column * width + lane]
-        if state.wraps:
-            belief = _unwrapped(belief, read + (read < 0))
-        soft[column, 0] = belief * state.step
-        undecided[column] = belief == 0 and state.blank[lane, column]
+        soft[column, 0], undecided[column] = soft_value(state, lane, column)
 
 
 @inlined
@@ -156,28 +165,47 @@ def _leaning(state: Rows, read: Lanes) -> Lanes:
 
 @kernel
 def rows_pass(state: Rows, flight: Flight, bits: Bits, fresh: int) -> None:
+    beliefs, sums, n = vectors(state.beliefs), vectors(state.sums), len(flight.decisions)
+    start_pass(state, n, fresh)
+    if state.layered:
+        sweep_layers(state, 0, len(flight.syndrome), fresh)
+    else:
+        _sweep(state, 0, len(flight.syndrome), fresh, False, False)
+    for column in range(n):
+        if not state.layered:
+            beliefs[column] = sums[column]
+        flight.decisions[column, 0] = decided(state, column)
+
+
+@inlined
+def start_pass(state: Rows, n: int, fresh: int) -> None:
+    """The `fresh` lanes start from their reads."""
     reads, beliefs, sums = vectors(state.reads), vectors(state.beliefs), vectors(state.sums)
-    n = len(flight.decisions)
     for column in range(n if fresh or not state.layered else 0):
         prior = reads[column] + _leaning(state, reads[column])
         beliefs[column] = select(fresh, prior, beliefs[column])
         if not state.layered:
             sums[column] = prior
+
+
+@inlined
+def sweep_layers(state: Rows, first_row: int, end_row: int, fresh: int) -> None:
     # Constant flags give each kind of decoder a loop of its own.
-    if not state.layered:
-        _sweep(state, fresh, False, False)
-    elif state.saturates:
-        _sweep(state, fresh, True, True)
+    if state.saturates:
+        _sweep(state, first_row, end_row, fresh, True, True)
     else:
-        _sweep(state, fresh, True, False)
-    for column in range(n):
-        if not state.layered:
-            beliefs[column] = sums[column]
-        belief, leaning = beliefs[column], _leaning(state, reads[column])
-        if state.wraps:
-            prior = reads[column] + leaning
-            belief = bounded_sum(belief - prior, prior)
-        flight.decisions[column, 0] = below(belief, leaning)
+        _sweep(state, first_row, end_row, fresh, True, False)
+
+
+@inlined
+def decided(state: Rows, column: int) -> int:
+    """The mask of the lanes whose decision is 1."""
+    belief, read = vectors(state.beliefs)[column], vectors(state.reads)[column]
+    leaning = _leaning(state, read)
+    if state.wraps:
+        belief = bounded_sum(belief - (read + leaning), read + leaning)
+    ones: int = below(belief, leaning)
+    return ones
 
 
 @inlined
@@ -201,17 +229,19 @@ def _held(a: Lanes, b: Lanes, limit: Lanes, zero: Lanes) -> Lanes:
 
 
 @inlined
-def _sweep(state: Rows, fresh: int, layered: bool, saturates: bool) -> None:
+def _sweep(
+    state: Rows, first_row: int, end_row: int, fresh: int, layered: bool, saturates: bool
+) -> None:
     beliefs, sums, answers = vectors(state.beliefs), vectors(state.sums), vectors(state.answers)
     heard = vectors(state.scratch)
     zero, limit = spread(heard, 0), spread(heard, state.limit)
-    for row in range(len(state.row_start) - 1):
+    for row in range(first_row, end_row):
         first = np.int64(state.row_start[row])
         degree = state.row_start[row + 1] - first
         least, second, signs = limit, limit, zero
         for k in range(degree):
             old = select(fresh, zero, answers[first + k])
-            belief = beliefs[state.variables[np.uint64(first + k)]]
+            belief = load_from(beliefs, state.sources[np.uint64(first + k)])
             message = _held(belief, zero - old, limit, zero) if saturates else belief - old
             heard[k], size, signs = message, magnitude(message), sign_product(signs, message)
             least, second = smaller(size, least), smaller(larger(size, least), second)

@@ -3,6 +3,14 @@
 from typing import TypeAlias
 
 from mdcodes.common import Array, Bits
+from mdcodes.decoding.kernels.circulants import (
+    Circulants,
+    circulants_pass,
+    copy_frame,
+    list_ones,
+    load_frame,
+    syndrome_by_circulants,
+)
 from mdcodes.decoding.kernels.flight import (
     IDLE,
     Flight,
@@ -23,7 +31,12 @@ from mdcodes.decoding.kernels.llrs import Rows, copy_llrs, load_reads, rows_pass
 from mdcodes.decoding.outcomes import Outcomes, note_errors, note_late
 from mdcodes.runtime.jit import by_class, inlined, kernel
 
-State: TypeAlias = Flooding | Layered | Rows
+State: TypeAlias = Flooding | Layered | Rows | Circulants
+
+
+@inlined
+def _scan(state: State, flight: Flight, bits: Bits, watched: int) -> int:
+    return list_non_zero(flight, bits, watched)
 
 
 @inlined
@@ -31,10 +44,15 @@ def _by_columns(state: State, flight: Flight, bits: Bits, non_zero: Array) -> in
     return find_syndrome(flight, bits, non_zero)
 
 
-_syndrome = by_class({Flooding: _by_columns, Layered: _by_columns, Rows: syndrome_by_rows})
-_load = by_class({Flooding: load_priors, Layered: load_priors, Rows: load_reads})
-_pass = by_class({Flooding: flooding_pass, Layered: layered_pass, Rows: rows_pass})
-_soft = by_class({Flooding: copy_beliefs, Layered: copy_beliefs, Rows: copy_llrs})
+_STEPS = {
+    Flooding: (load_priors, flooding_pass, _scan, _by_columns, copy_beliefs),
+    Layered: (load_priors, layered_pass, _scan, _by_columns, copy_beliefs),
+    Rows: (load_reads, rows_pass, _scan, syndrome_by_rows, copy_llrs),
+    Circulants: (load_frame, circulants_pass, list_ones, syndrome_by_circulants, copy_frame),
+}
+_load, _pass, _list, _syndrome, _soft = (
+    by_class(dict(zip(_STEPS, steps, strict=True))) for steps in zip(*_STEPS.values(), strict=True)
+)
 
 
 @kernel
@@ -72,7 +90,7 @@ def _settle(state: State, flight: Flight, bits: Bits, outcomes: Outcomes) -> Non
     watched = wrong & busy & late | unrefuted(flight, wrong & busy & ~late)
     failing, non_zero = wrong, flight.non_zero[:0]
     if watched:
-        non_zero = flight.non_zero[: list_non_zero(flight, bits, watched)]
+        non_zero = flight.non_zero[: _list(state, flight, bits, watched)]
         failing &= _syndrome(state, flight, bits, non_zero) | ~watched
     for lane in range(len(flight.frame)):
         frame, spent = flight.frame[lane], flight.iterations[lane] + 1
