@@ -20,21 +20,37 @@ class InputWarning(UserWarning):
     """The input was used, under an assumption that the message states."""
 
 
-_subject = ContextVar("subject", default="")
+class NotStoredWarning(InputWarning):
+    """A result is given, but its file could not be written."""
+
+
+_held = ContextVar[list[str] | None]("held", default=None)
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Gather the messages of `warn`, and give none of them."""
+    token = _held.set(messages := list[str]())
+    try:
+        yield messages
+    finally:
+        _held.reset(token)
 
 
 @contextmanager
 def warnings_about(subject: str) -> Iterator[None]:
-    """Begin each warning with `subject`."""
-    token = _subject.set(f"{subject}: ")
-    try:
+    """Begin each warning with `subject`. They come at the end, so that an error comes alone."""
+    with held_warnings() as messages:
         yield
-    finally:
-        _subject.reset(token)
+    for message in dict.fromkeys(messages):
+        warn(f"{subject}: {message}")
 
 
 def warn(message: str) -> None:
-    warnings.warn(_subject.get() + message, InputWarning, stacklevel=3)
+    if (held := _held.get()) is None:
+        warnings.warn(message, InputWarning, stacklevel=3)
+    else:
+        held.append(message)
 
 
 def whole(name: str, value: Any, low: int, high: int) -> int:

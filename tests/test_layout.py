@@ -32,8 +32,8 @@ def test_only_the_command_line_names_flags():
 
 def test_one_fault_names_an_argument_in_python_and_a_flag_on_the_command_line(cli):
     Path("table.txt").write_text("0 -1\n1 0\n")
-    assert "give it with --z;" in cli("info table.txt").err
-    with pytest.raises(mc.InputError, match="give it with z=…;"):
+    assert "with --z: a size" in cli("info table.txt").err
+    with pytest.raises(mc.InputError, match="with z=…: a size"):
         mc.load("table.txt")
     mc.save(mc.array_code(3, 5), "code.json")
     assert "--max-frames must be" in cli("simulate code.json --ebn0 3 --max-frames 0").err

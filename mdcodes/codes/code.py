@@ -166,6 +166,11 @@ class Code:
             and lands(rows + structure.replica_rows, columns + n // L)
         )
 
+    def transposed(self) -> "Code":
+        """It keeps the circulants, and has no punctured column."""
+        turned = self.n, self.m, self.columns, self.rows, self.values
+        return Code(*turned, self.gf, Structure(self.structure.z))
+
     def syndrome(self, word: Array) -> Array:
         """H · word, which is all zero for a codeword."""
         symbols = _integers(f"symbol of GF({self.q})", word, 0, self.q - 1)

@@ -10,6 +10,7 @@ from mdtheory.errors import InputError, whole
 
 # The primitive polynomials that published matrices use. For GF(64) that is x^6 + x + 1.
 DEFAULT_POLYNOMIALS = {2: 3, 4: 7, 8: 11, 16: 19, 32: 37, 64: 67, 128: 137, 256: 285}
+MAX_Q = max(DEFAULT_POLYNOMIALS)
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Field:
     def __post_init__(self) -> None:
         if self.q not in DEFAULT_POLYNOMIALS:
             raise InputError(f"{self.q} is not the size of a supported field: use 2, 4, 8, … 256")
-        q = whole("q", self.q, 2, 256)
+        q = whole("q", self.q, 2, MAX_Q)
         polynomial = self.polynomial or DEFAULT_POLYNOMIALS[q]
         polynomial = whole(f"the polynomial of GF({q})", polynomial, q + 1, 2 * q - 1)
         object.__setattr__(self, "q", q)

@@ -5,21 +5,36 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
+from mdcodes.arguments import argument
 from mdcodes.codes.code import Code
+from mdcodes.formats.advice import HOW_TO_HAND_IT, advice, offers
 from mdcodes.formats.containers import latex, matlab, npz, octave, source, xlsx
 from mdcodes.formats.containers.tables import Content, Matrix, pick
-from mdcodes.formats.matrices import alist, dense, dvb, edges, matrix_market, native, pchk, qc
-from mdcodes.formats.matrices.checks import Claim, Fit, without_header
+from mdcodes.formats.matrices import (
+    alist,
+    dense,
+    dvb,
+    edges,
+    index_lists,
+    matrix_market,
+    native,
+    pchk,
+    plausibility,
+    qc,
+)
+from mdcodes.formats.matrices.checks import Fit, without_header
 from mdcodes.formats.numbers import Numbers, read_numbers
 from mdcodes.formats.options import Options
 from mdcodes.text import plain_text
-from mdtheory.errors import InputError
+from mdtheory.errors import InputError, warn
 
 
 class Format(NamedTuple):
     """A layout of numbers. Only some allow sums of circulants, or dashes for zero blocks."""
 
-    claim: Callable[[Numbers, Options], Claim]
+    claim: Callable[[Numbers, Options], Fit]
     read: Callable[[Numbers, Options], Code]
     takes_sums: bool = False
     takes_blanks: bool = False
@@ -35,6 +50,10 @@ WITH_HEADER = {
     "nb-alist": Format(alist.claim_non_binary, alist.read_non_binary),
     "qc": Format(qc.claim_qc, qc.read_qc, takes_sums=True, takes_blanks=True),
 }
+LISTS = {
+    name: Format(partial(index_lists.claim, of_rows=own), partial(index_lists.read, of_rows=own))
+    for name, own in (("row-lists", True), ("column-lists", False))
+}
 BARE = {
     "dvb": Format(dvb.claim, dvb.read, z_is_of_circulants=False),
     "dense": Format(dense.claim, dense.read),
@@ -44,7 +63,7 @@ BARE = {
     ),
     "edges": Format(edges.claim, edges.read),
 }
-OF_NUMBERS = WITH_HEADER | {"nb-alist-exp": WITH_HEADER["nb-alist"]} | BARE
+OF_NUMBERS = WITH_HEADER | {"nb-alist-exp": WITH_HEADER["nb-alist"]} | LISTS | BARE
 BANNERED = {
     "json": (native.BANNER, native.read),
     "mtx": (matrix_market.BANNER, matrix_market.read),
@@ -52,7 +71,8 @@ BANNERED = {
 }
 BINARY = {"pchk": pchk, "mat": matlab, "npz": npz}
 FORMATS = [*OF_NUMBERS, *BANNERED, *BINARY]
-_PANDAS = re.compile(r"\A(([,;\t])0\2(?:\d+\2)*+\d+)[ \t]*\n0\2")
+_LABELS = re.compile(r"\A([,;\t])(0\1(?:\d{1,9}\1)*+\d{1,9})[ \t]*(?=\n0\1)")
+_TALL = 2  # a table with so many rows for each column is refused, unless it is asked for
 
 
 def unpack(data: bytes, options: Options) -> Content:
@@ -70,51 +90,119 @@ def unpack(data: bytes, options: Options) -> Content:
 
 
 def _unpack_text(text: str, options: Options) -> Content:
-    for name, (banner, read) in BANNERED.items():
+    is_foreign = not options.format and native.is_foreign(text)
+    for name, (banner, read) in {} if is_foreign else BANNERED.items():
         if options.format == name or (not options.format and banner.search(text, 0, 65536)):
             return Matrix(read(text, options), states_structure=name == "json")
     if octave.fits(text):
         return octave.read(text, options)
-    if tables := latex.tables(text) or source.tables(text):
+    if (tables := latex.tables(text) or source.tables(text, options)) or is_foreign:
         return pick(tables, options)
-    if labels := _PANDAS.match(text):  # with an empty corner, the first row and column are labels
-        return read_numbers(re.sub(rf"(?m)^\d+{labels[2]}", "", text[labels.end(1) :]))
-    return read_numbers(text)
+    try:
+        return read_numbers(_without_labels(text))
+    except InputError as error:
+        if not re.search("is not a number|no line of numbers", str(error)):
+            raise
+        raise InputError(
+            f"{error}; if it is whole, its layout is unknown: {HOW_TO_HAND_IT}"
+        ) from None
 
 
-def read_as_claimed(numbers: Numbers, options: Options) -> Matrix:
-    if options.format in OF_NUMBERS:
-        bare = options.format in BARE
-        return _read(options.format, without_header(numbers, options) if bare else numbers, options)
-    # An array has no header, and a format with one that begins like this file has the last word.
-    refusals: dict[str, str] = {}
-    if numbers.unit == "line" and (matrix := _best_of(WITH_HEADER, numbers, options, refusals)):
-        return matrix
-    if matrix := _best_of(BARE, without_header(numbers, options), options, refusals):
-        return matrix
-    reasons = "; ".join(f"no {name}, as {why}" for name, why in refusals.items())
-    raise InputError(f"is in no known format: {reasons}")
+def _without_labels(text: str) -> str:
+    """As pandas writes them: an empty corner, and a first row and column that count from 0."""
+    if not (header := _LABELS.match(text)):
+        return text
+    label, rest = rf"(?m)^(\d{{1,9}}){header[1]}", text[header.end() :]
+    columns, rows = header[2].split(header[1]), re.findall(label, rest)
+    counts_up = all([*map(int, each)] == [*range(len(each))] for each in (columns, rows))
+    return re.sub(label, "", rest) if counts_up else text
+
+
+def read_as_claimed(numbers: Numbers, options: Options, transpose: bool = False) -> Matrix:
+    name, own = options.format or "", numbers
+    if name in OF_NUMBERS:
+        own = without_header(numbers, options) if name in BARE else numbers
+        matrix = _read(name, own, options)
+    elif found := _read_with_header(numbers, options):
+        name, matrix = found
+    else:
+        name, matrix = _read_bare(own := without_header(numbers, options), options)
+    _warn_of_titles(numbers, name)
+    if name in BARE or name in LISTS:
+        _judge(name, matrix.code.transposed() if transpose else matrix.code, own, options)
+    return matrix
+
+
+def _read_with_header(numbers: Numbers, options: Options) -> tuple[str, Matrix] | None:
+    """An array has none. A format with one that begins like this file has the last word."""
+    try:
+        return _best_of((WITH_HEADER if numbers.unit == "line" else {}) | LISTS, numbers, options)
+    except InputError as error:
+        others = (f"it may also hold {each}" for each in offers(numbers))
+        raise InputError("; ".join([str(error), *others])) from None
+
+
+def _read_bare(numbers: Numbers, options: Options) -> tuple[str, Matrix]:
+    """If it cannot be read, tell a damaged table from one that needs an option or is unknown."""
+    complaint = "does not say what its numbers are"
+    try:
+        if found := _best_of(BARE, numbers, options):
+            return found
+    except InputError as error:
+        is_damaged = 1 > np.mean(numbers.lengths == numbers.lengths[0]) >= 0.5
+        explained = numbers.is_binary or options.z or options.q or len(numbers.blanks)
+        is_known = max(dvb.claim(numbers, options), edges.claim(numbers, options)) >= Fit.LIKELY
+        if is_known or (explained and numbers.is_rectangle):
+            raise
+        if is_damaged and not offers(numbers):
+            raise
+        if is_damaged:
+            complaint = str(error)
+        elif not numbers.is_rectangle:
+            complaint = "has lines of unequal lengths"
+    raise InputError(f"{complaint}; {advice(numbers)}")
+
+
+def _judge(name: str, code: Code, numbers: Numbers, options: Options) -> None:
+    as_written = name == "edges" or (name == "dense" and numbers.is_binary)
+    is_telling = len(numbers.values) >= plausibility.TELLING_CELLS
+    if code.m >= _TALL * code.n and is_telling and not (as_written or options.format):
+        sums = "; two columns are no base table, and a sum of circulants is written a&b"
+        raise InputError(
+            f"would give {code.m} rows and only {code.n} columns, which"
+            f" {argument('format', name)} accepts"
+            f"{sums * (name == 'base-table' and int(numbers.lengths[0]) == 2)}; {advice(numbers)}"
+        )
+    if is_telling and (faults := plausibility.faults(code, as_written=as_written)):
+        others = ["packed words"] if numbers.is_binary else offers(numbers, but=name)
+        warn(
+            f"as it was read, this is no usual LDPC code: {faults[0]}"
+            + "".join(f"; it may hold {each}" for each in others)
+        )
+
+
+def _warn_of_titles(numbers: Numbers, name: str) -> None:
+    for line, title in numbers.titles:
+        is_list = re.search(r"[:=][\s\[{(]*(-?\d+[\s,]+){2}-?\d", title)
+        if is_list and not (name == "edges" and edges.KEYWORD.fullmatch(title)):
+            warn(f"line {line} lists numbers, and was skipped as a title")
 
 
 def _best_of(
-    formats: dict[str, Format], numbers: Numbers, options: Options, refusals: dict[str, str]
-) -> Matrix | None:
-    claims = {name: each.claim(numbers, options) for name, each in formats.items()}
-    refusals |= {name: claim.why for name, claim in claims.items() if claim.fit == Fit.NO}
+    formats: dict[str, Format], numbers: Numbers, options: Options
+) -> tuple[str, Matrix] | None:
+    fits = {name: each.claim(numbers, options) for name, each in formats.items()}
     complaint = ""
-    for name, (fit, _) in sorted(claims.items(), key=lambda item: -item[1].fit):
+    for name, fit in sorted(fits.items(), key=lambda item: -item[1]):
         # A bare table checks too little to stand in for one that has failed.
         if fit < Fit.POSSIBLE or (complaint and name in BARE):
             break
         try:
-            return _read(name, numbers, options)
+            return name, _read(name, numbers, options)
         except InputError as error:
             complaint = complaint or str(error) * (fit >= Fit.LIKELY)
-            refusals[name] = str(error)
     if complaint:
-        every = dict.fromkeys([*claims.values(), edges.claim(numbers, options)])
-        offers = (claim.why for claim in every if claim.fit == Fit.ON_REQUEST)
-        raise InputError("; ".join([complaint, *offers]))
+        raise InputError(complaint)
     return None
 
 

@@ -31,8 +31,16 @@ _WORD = re.compile(
     r"(?!(nan?|np\.nan|numpy\.nan|math\.nan|inf|none|null|true|false)\b)\b[^\W\d]{2}", re.IGNORECASE
 )
 _NAME = r"\s*([\w.]+\s*(=|<-)\s*)?"
-_OPENING = re.compile(_NAME + r"([\w.]+\(\s*)*(?=[\[{][\s\[{]*([-+\d.]|(?i:nan)|$))")
-_CLOSING = re.compile(r"[\s\]}),;]*((dtype|order|shape)\s*=.*)?")
+KEEPS_VALUES = re.compile(
+    r"(\w+[.:]+)*((as)?(any)?array|(cs[rc]|coo|lil)_(array|matrix)|(as)?[mM]at(rix)?|\w*[tT]ensor"
+    r"|[gG][fF]\d*|sparse|full|double|single|logical|u?int\d*|float\d*|list|tuple|vec|constant)"
+)
+"""The functions that only give a table another type."""
+
+_OPENING = re.compile(
+    _NAME + rf"({KEEPS_VALUES.pattern}\(\s*)*" + r"(?=[\[{][\s\[{]*([-+\d.]|(?i:nan)|$))"
+)
+_CLOSING = re.compile(r"[\s\]}),;]*((dtype|order|shape)\s*=\s*(\([\d, ]*\)|[\w.^'\"]+)[\s,);]*)*")
 _MATLAB_COLUMNS = re.compile(r"\s*Columns? (\d+)( (through|and) \d+)?:?\s*")
 _DECIMAL_COMMAS = re.compile(r"([\s;]*+-?\d++(,0++([eE][+-]?\d+)?)?(?![^\s;]))+[\s;]*")
 
@@ -50,9 +58,10 @@ class Numbers:
     lines: Array
     sums: Array
     blanks: Array
-    titles: dict[int, int]  # the line of each title, under the count of the numbers in it
+    titles: tuple[Row, ...] = ()  # the lines of text before the numbers
     named: bool = False
     unit: str = "line"  # or "row", in an array
+    states_rows: bool = True  # or they are only the lines of a flat list
 
     @cached_property
     def lengths(self) -> Array:
@@ -86,7 +95,7 @@ class Numbers:
             lines=self.lines[first:end],
             sums=self.sums[within(self.sums[:, 0])] - [start[0], 0],
             blanks=self.blanks[within(self.blanks)] - start[0],
-            titles={},
+            titles=(),
         )
 
     def wrapped(self, width: int) -> "Numbers":
@@ -130,20 +139,25 @@ class Numbers:
     def table(self) -> Array:
         """All rows, of a format with no header that could show that one is missing."""
         width = int(self.lengths[0])
-        if width > 1 and (line := self.titles.get(width - 1) or self.titles.get(width)):
-            raise InputError(f"line {line} is a row with a damaged cell, or a title that needs a #")
-        return self.rectangle(0, len(self), width)
+        for line, title in self.titles if width > 1 else ():
+            if sum(_numeric_cells(title)) in (width - 1, width):
+                cause = "a row with a damaged cell, or a title that needs a #"
+                raise InputError(f"line {line} is {cause}")
+        table = self.rectangle(0, len(self), width)
+        if not self.states_rows and len(self) > 1:
+            warn(f"line {self.lines[0]}: the array states no width, so each line was read as a row")
+        return table
 
 
 def read_numbers(text: str, lines_before: int = 0) -> Numbers:
-    titles: dict[int, int] = {}
-    return replace(numbers_of_rows(rows_of(text, titles, lines_before)), titles=titles)
+    titles: list[Row] = []
+    return replace(numbers_of_rows(rows_of(text, titles, lines_before)), titles=tuple(titles))
 
 
 def numbers_of_rows(rows: Iterator[Row], *, named: bool = False) -> Numbers:
     values, start, lines, sums, blanks = (array("q") for _ in range(5))
     head = list(islice(rows, 8))
-    bare = all(_BARE_DIGITS.fullmatch(cells) for _, cells in head)
+    bare = not named and all(_BARE_DIGITS.fullmatch(cells) for _, cells in head)
     for line, cells in chain(head, rows):
         start.append(len(values))
         lines.append(line)
@@ -156,7 +170,7 @@ def numbers_of_rows(rows: Iterator[Row], *, named: bool = False) -> Numbers:
     start.append(len(values))
     numbers, starts, places = (np.frombuffer(each, np.int64) for each in (values, start, lines))
     pairs = np.array(sums, int).reshape(-1, 2)
-    return Numbers(numbers, starts, places, pairs, np.array(blanks, int), {}, named)
+    return Numbers(numbers, starts, places, pairs, np.array(blanks, int), (), named)
 
 
 def numbers_of_array(table: Array) -> Numbers:
@@ -165,7 +179,7 @@ def numbers_of_array(table: Array) -> Numbers:
     (m, n), flat = table.shape, np.ravel(table)
     blanks = np.flatnonzero(flat != flat)
     start, no_sums = np.arange(m + 1) * n, np.zeros((0, 2), int)
-    numbers = Numbers(flat, start, np.arange(1, m + 1), no_sums, blanks, {}, True, "row")
+    numbers = Numbers(flat, start, np.arange(1, m + 1), no_sums, blanks, (), True, "row")
     if table.dtype.kind == "f":
         flat = np.where(flat != flat, -1, flat)
         numbers.refuse_first(
@@ -215,14 +229,14 @@ def as_lines(rows: Iterable[Iterable[object]]) -> bytes:
     return "".join(" ".join(map(str, row)) + "\n" for row in rows).encode()
 
 
-def rows_of(text: str, titles: dict[int, int], lines_before: int = 0) -> Iterator[Row]:
-    """`titles` receives the line of each title, under the count of the numbers in it."""
+def rows_of(text: str, titles: list[Row], lines_before: int = 0) -> Iterator[Row]:
+    """`titles` receives the lines of text before the first row."""
     lines: Iterator[Row] = (
         (lines_before + number, line) for number, line in _without_comments(text) if line.strip()
     )
     if re.search(r"^\s*Columns 1 (through|and) \d", text[:10_000], re.MULTILINE):
         lines = _join_matlab_columns(lines)
-    indent = None
+    indent, first_row = None, 0
     for number, line in lines:
         if _PLAIN.fullmatch(line):
             indent = indent or 0
@@ -232,18 +246,13 @@ def rows_of(text: str, titles: dict[int, int], lines_before: int = 0) -> Iterato
             yield from _literal(number, line[opening.end() :], lines)
         elif _is_prose(line, first=indent is None):
             if indent is None:
-                titles[sum(_numeric_cells(line))] = number
+                titles.append((number, line))
             elif re.search(r"\w", line):
                 warn(f"line {number} is text among the numbers, and was read as a comment")
         else:
-            indent = _check_empty_cells(number, line, indent)
+            first_row = first_row or number
+            indent = _check_empty_cells(number, line, indent, first_row)
             yield from ((number, cells) for cells in _separated(line))
-
-
-def literal_rows(literal: str, first_line: int) -> Iterator[Row]:
-    """Of text that begins with an opening bracket."""
-    lines = ((first_line - 1 + number, line) for number, line in lines_of(literal))
-    return _literal(*next(lines), lines)
 
 
 def _without_comments(text: str) -> Iterator[Row]:
@@ -265,10 +274,12 @@ def _is_prose(line: str, first: bool) -> bool:
     return titled and (not numbers[0] or 2 * sum(numbers) <= len(numbers))
 
 
-def _check_empty_cells(number: int, line: str, indent: int | None) -> int:
+def _check_empty_cells(number: int, line: str, indent: int | None, first_row: int) -> int:
     """A blank in a spreadsheet may be a missing value, so it is never taken for a zero."""
     body = line.lstrip(" \t,;")
     leading = len(re.findall("[,;]", line[: len(line) - len(body)]))
+    if indent and leading < indent:
+        raise InputError(f"line {first_row}: the first cell is empty: fill in every entry")
     if re.search(r"[,;] *(\"\")? *[,;]", body.rstrip(' \t,;"')) or indent not in (None, leading):
         raise InputError(f"line {number} has an empty cell: fill in every entry")
     return leading

@@ -7,13 +7,12 @@ import numpy as np
 
 from mdcodes.arguments import argument
 from mdcodes.codes.algebra import rank
-from mdcodes.codes.code import Code, Structure
+from mdcodes.codes.code import Code
 from mdcodes.codes.recognition import recognise
 from mdcodes.common import Array
 from mdcodes.files import FilePath, named_errors, read_bytes
 from mdcodes.formats.containers.tables import Matrix
 from mdcodes.formats.detect import FORMATS, read_as_claimed, unpack
-from mdcodes.formats.matrices import edges
 from mdcodes.formats.options import Options
 from mdtheory.errors import InputError, warn, whole
 
@@ -57,14 +56,15 @@ def load(
 
 def parse(data: bytes, options: Options, transpose: bool = False) -> Code:
     content = unpack(data, options)
-    matrix = content if isinstance(content, Matrix) else read_as_claimed(content, options)
+    matrix = (
+        content if isinstance(content, Matrix) else read_as_claimed(content, options, transpose)
+    )
     code, z = matrix.code, options.z if matrix.z_is_of_circulants else None
     if transpose:
         if len(code.punctured):
             cause = f"{argument('transpose', True)} cannot be meant"
             raise InputError(f"states its punctured columns, so {cause}")
-        turned = code.n, code.m, code.columns, code.rows, code.values
-        code = Code(*turned, code.gf, Structure(code.structure.z))
+        code = code.transposed()
     if z not in (None, own := code.structure.z):
         options.use("z")
         code = recognise(code, z)
@@ -87,13 +87,10 @@ def _warn_if_odd(code: Code, options: Options, transposed: bool) -> None:
     if code.m > code.n:
         transpose = argument("transpose", True)
         cure = f"leave out {transpose}" if transposed else f"{transpose} turns the matrix"
-        blocks = code.n // code.structure.z
         warn(
             f"there are more rows than columns ({code.m} × {code.n})"
             + ", and the rate is 0" * no_word
             + f"; {cure}"
-            + f"; {edges.offer()}"
-            * (blocks in (2, 3) and options.format is None and bool(options.q or options.z))
         )
     elif no_word:
         warn("the rate is 0: the matrix is square and has full rank")

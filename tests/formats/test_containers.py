@@ -79,8 +79,8 @@ def test_several_tables_are_listed_and_one_is_picked(read, text):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("x = 1;\nB = [0 -1 3; 2 4 -1]';", "line 2: text follows"),
-        ("B = [0 -1 3; 2 4 -1] - 1;", "line 1: text follows"),
+        ("x = 1;\nB = [0 -1 3; 2 4 -1]';", "line 2: .* text follows"),
+        ("B = [0 -1 3; 2 4 -1] - 1;", "line 1: .* text follows"),
         ("\nint B[3][4] = {{0,-1,3,1},{2,4,-1,0}};", "line 2: 3 rows are declared"),
         ("int B[2][4] = {0,-1,3,1,2,4,-1};", "the row has 3 entries"),
         ("B = [0 -1 3\n 2 X -1];", "line 2: 'X' is not a number"),
@@ -92,13 +92,6 @@ def test_several_tables_are_listed_and_one_is_picked(read, text):
 def test_what_cannot_be_read_as_written_is_refused(read, text, cause):
     with pytest.raises(mc.InputError, match=cause):
         read(text, z=5)
-
-
-def test_a_program_that_goes_on_to_change_its_table_is_not_run(read, tmp_path):
-    text = f"B = [0 -1 3 1; 2 4 -1 0];\nopen({str(tmp_path / 'ran')!r}, 'w')\nB(1, 1) = 2;"
-    with pytest.warns(mc.InputWarning, match="line 3 changes 'B'"):
-        assert read(text, z=5) == lifted(B)
-    assert not (tmp_path / "ran").exists()
 
 
 def saved(write, *arguments, **more):

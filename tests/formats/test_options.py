@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.io
 
 import mdcodes as mc
 
@@ -93,7 +94,7 @@ def test_scaled_powers_give_the_published_wimax_code(read, shared):
         ("0,1,2,3\n0,-1,3,1", {"z": 5}, "header=True or header=False"),
         ("a,b,c\n0,-1,3\n2,4,-1", {"z": 5, "header": True}, "dropped line 2, and line 1"),
         ("#REF!,1,2\n0,-1,3\n2,4,-1", {"z": 5, "header": True}, "dropped line 2, and line 1"),
-        ("0 1 3 3 1\n2 4 0 1 1\n# next\n0 2 3 1 1\n0 1 2 4 0", {"z": 5}, "pick takes one"),
+        ("0 0 0 0 0\n0 1 2 3 4\n# next\n0 2 4 1 3\n0 3 1 4 2", {"z": 5}, "pick takes one"),
     ],
 )
 def test_warnings(read, text, options, said):
@@ -117,11 +118,11 @@ def test_no_cure_that_an_error_offers_misreads_in_silence(read, data, meant, as_
         data = file.getvalue()
     with warnings.catch_warnings(action="ignore"), pytest.raises(mc.InputError) as error:
         read(data)
-    offered = re.findall(r"\b(z|q)(?:=…| alone)", str(error.value))
+    offered = re.findall(r"\b(z|q|format)=(?:…|'(.*?)')", str(error.value))
     assert offered
-    for cure in offered:
+    for cure, name in offered:
         with warnings.catch_warnings(record=True, action="always") as said:
-            code = read(data, **{cure: meant.get(cure, 8)})
+            code = read(data, **{cure: name or meant.get(cure, 8)})
         assert said or code == read(data, **meant)
 
 
@@ -147,3 +148,79 @@ def test_transposing_and_puncturing(cli):
         assert cause in cli(f"info code.json {options}").err
     Path("head.csv").write_text("0,1,2,3\n1,1,0,1\n0,1,1,0")
     assert cli("info head.csv --header --json").json["m"] == 2
+
+
+def as_text(rows):
+    return "\n".join(" ".join(map(str, row)) for row in rows)
+
+
+@pytest.mark.parametrize("of", ["row", "column"])
+@pytest.mark.parametrize(("first", "padding"), [(0, None), (1, None), (0, -1), (1, -1), (1, 0)])
+def test_lists_of_indices(read, of, first, padding):
+    H = mc.array_code(3, 7).to_numpy()
+    H[:7, :7] = 0
+    code, lines = mc.from_matrix(H), H if of == "row" else H.T
+    lists = [(np.flatnonzero(line) + first).tolist() for line in lines]
+    if padding is not None:
+        lists = [[*own, padding][: max(map(len, lists))] for own in lists]
+    with pytest.raises(mc.InputError, match=f"format='{of}-lists' gives 21 × 49") as error:
+        read(as_text(lists))
+    assert not re.search(r"\b[zq]=", str(error.value))
+    assert read(as_text(lists), format=f"{of}-lists") == code
+    assert read(as_text([[49, 21], *lists])) == read(f'{{"lists": {lists}}}') == code
+
+
+def test_sums_of_circulants_along_the_last_axis(read):
+    sums = [[[0, 1], [2, -1], [-1, -1], [3, 7], [5, 9]], [[4, 9], [1, 3], [0, 6], [-1, 8], [2, 10]]]
+    code = read("0&1 2 -1 3&7 5&9\n4&9 1&3 0&6 8 2&10", z=29)
+    np.save(file := io.BytesIO(), sums)
+    assert read(f"B = {sums}", z=29) == read(file.getvalue(), z=29) == code
+    scipy.io.savemat(file := io.BytesIO(), {"B": sums})
+    assert read(file.getvalue(), z=29, pick="B") == code
+
+
+@pytest.mark.parametrize("options", [{}, {"format": "dense"}, {"transpose": True}])
+def test_an_implausible_code_keeps_its_warning_under_any_option(read, options):
+    table = np.arange(2, 26).reshape(4, 6)
+    with pytest.warns(mc.InputWarning, match="no usual LDPC code: 100% of its entries"):
+        read(as_text(table.T if "transpose" in options else table), q=32, **options)
+
+
+def test_a_tall_table_is_refused_unless_it_is_asked_for(read):
+    text = as_text(np.outer(np.arange(7), np.arange(3)) % 7)
+    with pytest.raises(mc.InputError, match=r"49 rows and only 21 columns.*transpose=True"):
+        read(text, z=7)
+    assert read(text, z=7, transpose=True).n == 49
+    with pytest.warns(mc.InputWarning, match="more rows than columns"):
+        assert read(text, z=7, format="base-table").n == 21
+
+
+def test_dvb_tables_of_one_degree_with_and_without_counts(read):
+    table = [[0, 721, 1443], [1, 57, 1210], [2, 434, 13], [3, 1004, 99]]
+    code = read(as_text(table), columns=3240)
+    assert code.edges == 12 * 360 + 2 * 1800 - 1
+    assert read(as_text([3, *row] for row in table), columns=3240) == code
+    long = np.arange(60).reshape(20, 3) ** 3 % 360 * 25 + np.arange(60).reshape(20, 3) % 25
+    with pytest.raises(mc.InputError, match="columns=16200 gives 9000 × 16200"):
+        read(as_text(long))
+
+
+def test_the_header_of_an_edge_list(read):
+    entries = "0 0\n0 1\n0 3\n1 1\n1 2"
+    code = read(f"nc: 4\nmc: 2\nnnz: 5\npuncture [2]: 0 3\nshorten [0]:\n{entries}")
+    assert (code.to_numpy().tolist(), code.punctured.tolist()) == (H, [0, 3])
+    with pytest.raises(mc.InputError, match="states 6 entries, and 5 follow"):
+        read(f"nc: 4\nmc: 2\nnnz: 6\n{entries}")
+    with pytest.warns(mc.InputWarning, match="line 1 lists numbers"):
+        read(f"not sent at all: 0 1 2 3 0\n{entries}", format="edges")
+
+
+def test_rate_2_3a_of_wimax_is_not_told_to_scale(read):
+    table = np.full((8, 24), -1)
+    for k in range(3):
+        table[(np.arange(24) + k * (1 + np.arange(24) // 8)) % 8, np.arange(24)] = 15 * k
+    table[0, 0] = 45
+    with pytest.warns(mc.InputWarning, match="which is right for rate 2/3A"):
+        read(as_text(table), z=24)
+    with pytest.warns(mc.InputWarning, match="not scaled: leave out scale_powers"):
+        read(as_text(table), z=24, scale_powers=96)

@@ -321,3 +321,40 @@ def test_the_awkward_inputs(shared, cli, folder):
         else:
             assert entry["gives"].items() <= run.json.items()
             assert bool(run.err) == (bool(said) or entry["file"] == "large_shift.qc")
+
+
+THIRD_CAUSES = {
+    "weight_two_pairs.txt": "two columns are no base table.*a&b",
+    "row_lists.txt": "--format row-lists gives 21 × 42$",
+    "bit_masks.q": "layout is unknown",
+    "two_part_addresses.h": "too large for a DVB table.*ATSC 3.0",
+    "named_zero_block.c": "'base'.*'NONE' is not a number",
+    "flag_expressions.rs": "expressions in cells are not computed",
+    "fliplr.m": "argument of the function",
+    "blocks_side_by_side.m": "side by side",
+    "conditional_rows.c": "preprocessor",
+    "formula_column.xlsx": "no stored value in cell D1",
+    "unreadable_h.txt": "'H' has the type 'galois'",
+    "empty_first_cell.csv": "line 1: the first cell is empty",
+    "dvb_lines_missing.txt": "lines may be missing",
+    "packed_rom.mem": "packed words",
+}
+
+
+def test_a_third_party_s_file_is_read_rightly_or_refused(shared, cli):
+    for entry in json.loads((shared / "inputs/third/expected.json").read_text()):
+        path = shared / "inputs/third" / entry["file"]
+        run = cli("info", path, "--json", *entry["options"])
+        if run.status:
+            cause = THIRD_CAUSES.get(path.name, "layout is unknown|changed after it is written")
+            assert "refused" in entry or entry["or_refused"]
+            assert (run.status, run.out, run.err.count("\n")) == (2, "", 1)
+            assert re.search(cause, run.err), path.name
+        elif "or_table" in entry:
+            assert mc.load_table(path).tolist() == entry["or_table"]
+        else:
+            sizes = re.findall(r"\b(n|m|rank) (\d+)", entry.get("why", ""))
+            gives = entry.get("gives") or {name: int(size) for name, size in sizes}
+            assert gives
+            assert gives.items() <= run.json.items()
+            assert re.search(THIRD_CAUSES[path.name], run.err) if "warns" in entry else not run.err

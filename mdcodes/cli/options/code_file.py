@@ -27,7 +27,8 @@ class CodeFile(Group):
             Text,
             Option(
                 help="alist, short-alist, nb-alist, nb-alist-exp, kn, ubs, qc, base-table, dense,"
-                " dense-exp, edges, dvb, 5g-csv, pchk, mtx, mat, npz or json."
+                " dense-exp, edges, row-lists, column-lists, dvb, 5g-csv, pchk, mtx, mat, npz or"
+                " json."
                 "  [default: from the content]"
             ),
         ] = None,

@@ -36,7 +36,9 @@ def _pick(held: dict[str, Any], options: Options) -> Content:
     found = (
         table
         for name, array in held.items()
-        for table in tables.slices(name, array.shape, partial(held.get, name), matlab=False)
+        for table in tables.slices(
+            name, array.shape, partial(held.get, name), options, matlab=False
+        )
     )
     return tables.pick_array(found, held, options)
 

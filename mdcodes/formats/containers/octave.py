@@ -9,9 +9,17 @@ import numpy as np
 import scipy.sparse
 
 from mdcodes.codes.code import check_size
-from mdcodes.formats.containers.tables import Content, Table, foreign_parser, pick_array, slices
+from mdcodes.formats.containers.tables import (
+    Content,
+    Table,
+    foreign_parser,
+    pick_array,
+    slices,
+    unreadable,
+)
 from mdcodes.formats.numbers import read_numbers
 from mdcodes.formats.options import Options
+from mdcodes.text import quoted
 
 _VARIABLE = re.compile(r"^[#%] name: (\S+)[ \t]*\n[#%] type: ([^\n]*)\n", re.MULTILINE)
 _SIZE = re.compile(r"^[#%] (rows|columns|ndims): (\d{1,18})[ \t]*$", re.MULTILINE)
@@ -23,10 +31,10 @@ def fits(text: str) -> bool:
 
 def read(text: str, options: Options) -> Content:
     with foreign_parser("Octave"):
-        return pick_array(_tables(text), {}, options)
+        return pick_array(_tables(text, options), {}, options)
 
 
-def _tables(text: str) -> Iterator[Table]:
+def _tables(text: str, options: Options) -> Iterator[Table]:
     variable, line, counted = _VARIABLE.search(text), 0, 0
     while variable:
         following = _VARIABLE.search(text, variable.end())
@@ -36,6 +44,9 @@ def _tables(text: str) -> Iterator[Table]:
         sizes = {key: int(size) for key, size in _SIZE.findall(body[:500])}
         variable = following
         if "matrix" not in kind or re.search("complex|diagonal|permutation|null", kind):
+            if name == "H" or not re.search("scalar|bool|string|range|struct|cell|null", kind):
+                why = f"has the type {quoted(kind)}, which is not read: save it as a plain matrix"
+                yield unreadable(name, why, line - 1)
             continue
         if "ndims" in sizes:
             shape = tuple(read_numbers("\n".join(body.split("\n", 2)[:2]), line).values.tolist())
@@ -43,7 +54,7 @@ def _tables(text: str) -> Iterator[Table]:
         else:
             shape = sizes["rows"], sizes["columns"]
             load = partial(_sparse if "sparse" in kind else _full, body, line, shape)
-        for table in slices(name, shape, load, matlab=True):
+        for table in slices(name, shape, load, options, matlab=True):
             yield table._replace(line=line - 1)
 
 

@@ -8,7 +8,6 @@ from importlib import import_module
 from itertools import islice
 from math import prod
 from typing import Any, NamedTuple
-from warnings import catch_warnings
 
 import numpy as np
 
@@ -19,11 +18,12 @@ from mdcodes.files import MAX_FILE_BYTES
 from mdcodes.formats.numbers import Numbers, numbers_of_array
 from mdcodes.formats.options import Options
 from mdcodes.text import quoted
-from mdtheory.errors import InputError, warn
+from mdtheory.errors import InputError, held_warnings, warn
 
 MAX_TABLES, MAX_SHOWN = 10_000, 60
 OURS = ("mdcodes_field", "mdcodes_punctured")
 MAX_NESTING = 16
+MOST_SUMMED = 4  # circulants in a block, for a 3-D array to pass for sums
 
 
 class Matrix(NamedTuple):
@@ -46,6 +46,7 @@ class Table(NamedTuple):
     read: Callable[[], Content]
     line: int = 0
     preferred: bool = False
+    fault: str = ""  # if it is damaged
 
     @property
     def is_matrix(self) -> bool:
@@ -59,11 +60,41 @@ class Table(NamedTuple):
 def parsed(name: str, line: int, read: Callable[[], Numbers]) -> Table:
     """A table of text. If it is damaged, that is told only when it is picked."""
     try:
-        with catch_warnings(action="ignore"):
+        with held_warnings():
             numbers = read()
-    except InputError:
-        return Table(name, None, read, line)
+    except InputError as error:
+        return Table(name, None, read, line, fault=str(error))
     return Table(name, (len(numbers), int(numbers.lengths.max())), read, line)
+
+
+def unreadable(name: str, why: str, line: int = 0) -> Table:
+    """It is listed, so that no neighbour is taken for it."""
+
+    def refuse() -> Content:
+        raise InputError(f"{quoted(name)} {why}")
+
+    return Table(name, None, refuse, line, fault=f"{quoted(name)} {why}")
+
+
+def with_sums(stacked: list[Table], whole: Table, options: Options) -> list[Table]:
+    """A 3-D array is a stack of tables, or has the powers of each block along its last axis.
+
+    It is taken for the second if no table of the stack would have fewer rows than columns.
+    """
+    m, n, powers = whole.shape or ()
+    evident = options.z and options.pick is None and powers <= MOST_SUMMED and max(m, powers) < n
+    if not (evident or options.pick == whole.name):
+        return stacked
+
+    def read() -> Numbers:
+        each = numbers_of_array(np.asarray(whole.read()).reshape(m, n * powers))
+        blocks = -np.sort(-each.values.astype(np.int64).reshape(m * n, powers))
+        each.refuse_first(each.values < -1, 0, lambda i: f"the power {each.values[i]} is below −1")
+        at, later = np.nonzero(blocks[:, 1:] >= 0)
+        sums = np.column_stack([at, blocks[at, later + 1]])
+        return replace(numbers_of_array(blocks[:, 0].reshape(m, n)), sums=sums)
+
+    return [Table(whole.name, (m, n), read)]
 
 
 def pick(found: Iterable[Table], options: Options) -> Content:
@@ -86,8 +117,9 @@ def pick(found: Iterable[Table], options: Options) -> Content:
         return (chosen[0] if len(chosen) == 1 else numbered[options.pick]).read()
     chosen = [each for each in matrices if each.preferred] or matrices
     if len(chosen) > 1:
+        faults = "".join([f"; {each.fault}" for each in matrices if each.fault][:1])
         raise InputError(
-            f"holds {len(matrices)} tables, {listed}: {by_pick} takes one by name or number"
+            f"holds {len(matrices)} tables, {listed}: {by_pick} takes one by name or number{faults}"
         )
     if len(matrices) > 1:
         warn(f"{quoted(chosen[0].name)} was read, of {listed}; {by_pick} takes another")
@@ -124,14 +156,13 @@ def check_unpacked(size: int) -> None:
 
 
 def slices(
-    name: str, shape: tuple[int, ...], load: Callable[[], Any], *, matlab: bool
-) -> Iterator[Table]:
+    name: str, shape: tuple[int, ...], load: Callable[[], Any], options: Options, *, matlab: bool
+) -> list[Table]:
     """The matrices of one array: MATLAB stacks them along the last axes, and NumPy the first."""
     if len(shape) < 2 or not prod(shape) or name in OURS:
-        return
+        return []
     if len(shape) == 2:
-        yield Table(name, shape, load)
-        return
+        return [Table(name, shape, load)]
     stack, own = (shape[2:], shape[:2]) if matlab else (shape[:-2], shape[-2:])
     if prod(stack) > MAX_TABLES:
         raise InputError(f"holds more than the limit of {MAX_TABLES} tables")
@@ -139,21 +170,27 @@ def slices(
     def one(index: tuple[Any, ...]) -> Any:
         return load()[index]
 
+    stacked = []
     for at in np.ndindex(stack):
         place = ",".join(str(k + matlab) for k in at)
         label, index = (f"(:,:,{place})", (..., *at)) if matlab else (f"[{place}]", at)
-        yield Table(name + label, own, partial(one, index))
+        stacked.append(Table(name + label, own, partial(one, index)))
+    # In MATLAB a stack and sums have one shape, so sums are read only if the whole is picked.
+    if len(shape) > 3 or (matlab and options.pick != name):
+        return stacked
+    return with_sums(stacked, Table(name, shape, load), options)
 
 
 def pick_array(found: Iterable[Table], ours: Mapping[str, Any], options: Options) -> Content:
     """A variable named H goes first, and then the only matrix that is no part of another."""
     tables = list(islice(found, MAX_TABLES + 1))
-    top = [each for each in tables if each.is_matrix and each.name.isidentifier()]
+    top = [each for each in tables if each.shape and each.is_matrix and each.name.isidentifier()]
     first = [each for each in tables if each.name == "H"] or top[: len(top) == 1]
 
     def content(table: Table) -> Content:
-        check_size(*table.shape or ())
-        return content_of(table.read(), ours, options)
+        check_size(*table.shape or (1, 1))
+        held = table.read()
+        return held if isinstance(held, Numbers) else content_of(held, ours, options)
 
     ready = (t._replace(read=partial(content, t), preferred=t in first) for t in tables)
     return pick(ready, options)

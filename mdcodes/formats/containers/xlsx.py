@@ -32,26 +32,44 @@ def read(data: bytes, options: Options, read_text: Callable[[str], Content]) -> 
         tables.check_unpacked(
             sum(m.file_size for m in zipfile.ZipFile(io.BytesIO(data)).infolist())
         )
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        with closing(book):
-            sheets = list(_sheets(book, read_text))
+        book, formulas = (
+            openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
+            for values in (True, False)
+        )
+        with closing(book), closing(formulas):
+            sheets = list(_sheets(book, formulas, read_text))
     return tables.pick(sheets, options)
 
 
-def _sheets(book: Any, read_text: Callable[[str], Content]) -> Iterator[Table]:
+def _sheets(book: Any, formulas: Any, read_text: Callable[[str], Content]) -> Iterator[Table]:
     cells = 0
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # some programs state them wrongly
-        lines, height, width = [], 0, 0
+        lines, height, width, gaps = list[str](), 0, 0, set[int]()
         for row in sheet.iter_rows(values_only=True):
             if (cells := cells + len(row) + 1) > min(MAX_CELLS, MAX_LINES):
                 raise InputError(f"holds more than the limit of {MAX_CELLS} cells")
             lines.append(";".join(map(_cell, row)))
+            if None in row:
+                gaps.add(len(lines))
             if numbers := sum(isinstance(x, int | float) or _cell(x).isdigit() for x in row):
                 height, width = height + 1, max(width, numbers)
-        if height:
+        if cell := _formula_without_value(formulas[sheet.title], lines, gaps):
+            why = f"has a formula with no stored value in cell {cell}: save it from a spreadsheet"
+            yield tables.unreadable(sheet.title, why)
+        elif height:
             text = "\n".join(lines).encode()
             yield Table(sheet.title, (height, width), partial(_read, text, read_text))
+
+
+def _formula_without_value(sheet: Any, lines: list[str], gaps: set[int]) -> str:
+    """A program that writes a formula does not compute it. Only rows with `gaps` can hold one."""
+    sheet.reset_dimensions()
+    for number, row in enumerate(sheet.iter_rows(max_row=max(gaps)) if gaps else (), 1):
+        for cell, value in zip(row, lines[number - 1].split(";"), strict=False):
+            if not value and cell.data_type == "f":
+                return str(cell.coordinate)
+    return ""
 
 
 def _read(text: bytes, read_text: Callable[[str], Content]) -> Content:

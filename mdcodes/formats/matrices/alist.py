@@ -13,7 +13,7 @@ from mdcodes.codes.code import Code
 from mdcodes.codes.field import Field
 from mdcodes.common import Array
 from mdcodes.formats.matrices import checks
-from mdcodes.formats.matrices.checks import Claim, Fit, no
+from mdcodes.formats.matrices.checks import Fit
 from mdcodes.formats.numbers import MAX_NUMBERS, Numbers, as_lines
 from mdcodes.formats.options import Options
 from mdtheory.errors import InputError, warn
@@ -34,30 +34,28 @@ class Half(NamedTuple):
         return np.repeat(np.arange(self.size), self.degrees)
 
 
-def claim_binary(numbers: Numbers, options: Options) -> Claim:
+def claim_binary(numbers: Numbers, options: Options) -> Fit:
     if numbers.lengths[0] != 2 or len(numbers) < 2:
-        return no("its first line has not two sizes")
+        return Fit.NO
     if checks.states_its_size(numbers):
-        return Claim(Fit.POSSIBLE)
+        return Fit.POSSIBLE
     sizes = numbers.values[:2].tolist()
     if numbers.is_binary and (numbers.is_rectangle or sizes != [1, 1]):
-        return no("it has only 0 and 1")
+        return Fit.NO
     if numbers.is_rectangle:  # or a narrow table, or a list of entries
         if sizes == [2, 2] and len(numbers) in (6, 8):
-            return Claim(Fit.LIKELY)
+            return Fit.LIKELY
         if options.z or options.q or numbers.has_zero_blocks or len(numbers.sums):
-            return no("it is a table of two columns")
-        return Claim(
-            Fit.LIKELY if 1 < min(sizes) <= max(sizes) == numbers.values.max() else Fit.POSSIBLE
-        )
-    return Claim(Fit.LIKELY)
+            return Fit.NO  # it is a table of two columns
+        return Fit.LIKELY if 1 < min(sizes) <= max(sizes) == numbers.values.max() else Fit.POSSIBLE
+    return Fit.LIKELY
 
 
-def claim_non_binary(numbers: Numbers, options: Options) -> Claim:
+def claim_non_binary(numbers: Numbers, options: Options) -> Fit:
     if numbers.lengths[0] != 3 or numbers.is_rectangle or numbers.is_binary:
-        return no("it does not begin with two sizes and a field, and go on with lists")
+        return Fit.NO
     is_qc = numbers.values[0] == 2 and (numbers.has_zero_blocks or len(numbers.sums))
-    return Claim(Fit.LIKELY if numbers.lengths[1] == 2 and not is_qc else Fit.POSSIBLE)
+    return Fit.LIKELY if numbers.lengths[1] == 2 and not is_qc else Fit.POSSIBLE
 
 
 def has_rows_first(first: int, second: int, options: Options) -> bool:
@@ -205,17 +203,15 @@ def write(code: Code) -> bytes:
     return as_lines(header) + as_lines(row.tolist() for half in (by_column, by_row) for row in half)
 
 
-def claim_short(numbers: Numbers, options: Options) -> Claim:
+def claim_short(numbers: Numbers, options: Options) -> Fit:
     if len(numbers) < 3 or (numbers.lengths[:2] != 2).any() or numbers.is_binary:
-        return no("it does not begin with two lines of two sizes")
+        return Fit.NO
     if numbers.is_rectangle and (options.z or options.q):
-        return no("it is a table of two columns")
+        return Fit.NO  # it is a table of two columns
     first, second = numbers.values[:2].tolist()
     if len(numbers) - 2 not in (first, first + second):
-        return no(f"it has not {first} or {first + second} lists")
-    return Claim(
-        Fit.POSSIBLE if first == numbers.lengths[2] or numbers.is_rectangle else Fit.STATED
-    )
+        return Fit.NO
+    return Fit.POSSIBLE if first == numbers.lengths[2] or numbers.is_rectangle else Fit.STATED
 
 
 def read_short(numbers: Numbers, options: Options) -> Code:
@@ -258,29 +254,29 @@ def _short_half(
     return owners, found, at
 
 
-def claim_kn(numbers: Numbers, options: Options) -> Claim:
+def claim_kn(numbers: Numbers, options: Options) -> Fit:
     return _claim_rows(numbers, interleaved=True)
 
 
-def claim_ubs(numbers: Numbers, options: Options) -> Claim:
+def claim_ubs(numbers: Numbers, options: Options) -> Fit:
     return _claim_rows(numbers, interleaved=False)
 
 
-def _claim_rows(numbers: Numbers, interleaved: bool) -> Claim:
+def _claim_rows(numbers: Numbers, interleaved: bool) -> Fit:
     if (
         numbers.lengths[0] != 3
         or numbers.is_rectangle
         or numbers.has_zero_blocks
         or numbers.is_binary
     ):
-        return no("it does not begin with two sizes and a field, and go on with lists")
+        return Fit.NO
     n, m = numbers.values[:2].tolist()
     if len(numbers) < 4 or numbers.lengths[1:3].tolist() != [n, m] or len(numbers.sums):
-        return Claim(Fit.POSSIBLE)
+        return Fit.POSSIBLE
     degrees = numbers.values[3 + n : 3 + n + m]
     apart = numbers.lengths[3] in degrees[degrees > 0][:1]
     is_alist = n == 2 and len(numbers) not in (3 + m, 3 + 2 * m)
-    return Claim(Fit.POSSIBLE if is_alist or apart == interleaved else Fit.LIKELY)
+    return Fit.POSSIBLE if is_alist or apart == interleaved else Fit.LIKELY
 
 
 def read_kn(numbers: Numbers, options: Options) -> Code:

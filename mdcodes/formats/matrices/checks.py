@@ -1,7 +1,6 @@
 """What the layouts share: their claims on a file, checks on lists, and what surrounds a table."""
 
 from enum import IntEnum
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,22 +14,13 @@ from mdtheory.errors import InputError, warn
 
 
 class Fit(IntEnum):
+    """How strongly a layout claims some numbers."""
+
     NO = 0
     ON_REQUEST = 1  # it could read them, but nothing in them would show a mistake
     POSSIBLE = 2  # worth a try, as the format checks a file against itself
     LIKELY = 3  # the file begins as this format does, so its complaint is the one to give
     STATED = 4  # the header describes the rest exactly
-
-
-class Claim(NamedTuple):
-    """`why` says what speaks against the format, or how to ask for it."""
-
-    fit: Fit
-    why: str = ""
-
-
-def no(why: str) -> Claim:
-    return Claim(Fit.NO, why)
 
 
 def check_header(numbers: Numbers, m: int, n: int, entries: int = 0) -> None:
@@ -94,7 +84,7 @@ def read_weights(numbers: Numbers, at: Array, gf: Field, exponent_of_1: int | No
 def without_header(numbers: Numbers, options: Options) -> Numbers:
     if states_its_size(numbers):
         return numbers.rows(1)
-    title, numbers = max(numbers.titles.values(), default=0), one_block(numbers, options)
+    title, numbers = max(numbers.titles, default=(0,))[0], one_block(numbers, options)
     first = numbers.values[: numbers.lengths[0]]
     header = argument("header", True)
     if options.header is not None:

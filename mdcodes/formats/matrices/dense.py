@@ -6,23 +6,22 @@ from mdcodes.arguments import argument
 from mdcodes.codes.code import Code
 from mdcodes.common import Array
 from mdcodes.formats.matrices import checks
-from mdcodes.formats.matrices.checks import Claim, Fit, no
+from mdcodes.formats.matrices.checks import Fit
 from mdcodes.formats.numbers import Numbers
 from mdcodes.formats.options import Options
 from mdtheory.errors import warn
 
-TELLING_CELLS = 15  # in a smaller table the share of zeros says nothing
 TELLING_Z = 4
 
 
-def claim(numbers: Numbers, options: Options) -> Claim:
+def claim(numbers: Numbers, options: Options) -> Fit:
     if numbers.has_zero_blocks or len(numbers.sums):
-        return no("it has negative entries or sums")
+        return Fit.NO
     if options.z and options.z < TELLING_Z and not options.q and numbers.unit == "line":
-        return no("a table of the powers 0 and 1 could have such circulants by chance")
+        return Fit.NO  # a table of the powers 0 and 1 could have such circulants by chance
     if options.z and not _is_circulant(numbers, options.z, options.q or 2):
-        return no(f"it is no matrix of circulants of {options.z}")
-    return Claim(Fit.LIKELY)
+        return Fit.NO
+    return Fit.LIKELY
 
 
 def _is_circulant(numbers: Numbers, z: int, q: int) -> bool:
@@ -37,29 +36,17 @@ def _is_circulant(numbers: Numbers, z: int, q: int) -> bool:
 
 def read(numbers: Numbers, options: Options) -> Code:
     m, n, at = _places(numbers, 0)
-    z = argument("z", ...)
-    values = entries(numbers, at, options, f", if these are field elements, or {z} for powers")
+    values = entries(numbers, at, options)
     if not options.format and numbers.unit == "line" and options.z and not options.q:
         cure = argument("format", "base-table")
         warn(f"0 and 1 were read as entries, not as powers; {cure} overrides that")
-    elif (
-        not (options.format or options.z or numbers.is_binary)
-        and 2 * len(at) > m * n >= TELLING_CELLS
-    ):
-        warn(
-            f"most entries are not zero, so they may be powers, which need {z};"
-            f" else {argument('format', 'dense')}"
-        )
     return Code(m, n, at // n, at % n, values, options.field())
 
 
-def claim_exponents(numbers: Numbers, options: Options) -> Claim:
+def claim_exponents(numbers: Numbers, options: Options) -> Fit:
     if not numbers.has_zero_blocks or len(numbers.sums) or options.z:
-        return no("it has no −1, or has circulants")
-    if options.q is None:
-        offer = f"if they are exponents of α with −1 for zero, give {argument('q')} alone"
-        return Claim(Fit.ON_REQUEST, offer)
-    return Claim(Fit.LIKELY) if options.q > 2 else no("the field is binary")
+        return Fit.NO
+    return Fit.LIKELY if (options.q or 2) > 2 else Fit.NO
 
 
 def read_exponents(numbers: Numbers, options: Options) -> Code:
@@ -74,10 +61,10 @@ def _places(numbers: Numbers, zero: int) -> tuple[int, int, Array]:
     return m, n, np.flatnonzero(filled)
 
 
-def entries(numbers: Numbers, at: Array, options: Options, other_cure: str = "") -> Array:
+def entries(numbers: Numbers, at: Array, options: Options) -> Array:
     """The non-zero values at these places, in a format that does not state its field."""
     found = numbers.values[at]
-    cure = f"give the field size with {argument('q', ...)}{other_cure}"
+    cure = f"give the field size with {argument('q', ...)}"
     numbers.refuse_first(
         (found > 1) & (options.q is None),
         at,

@@ -16,6 +16,17 @@ NAME, VERSION = "mdcodes", 1
 _STRUCTURE = "z", "replicas", "replica_rows", "copies"
 
 
+def is_foreign(text: str) -> bool:
+    """Whether it is sound JSON that is not ours."""
+    if not BANNER.search(text, 0, 65536) or f'"{NAME}"' in text:
+        return False
+    try:
+        json.loads(text)
+    except (ValueError, RecursionError):
+        return False
+    return True
+
+
 def read(text: str, options: Options) -> Code:
     try:
         record = json.loads(text, parse_float=_whole_if_it_is)

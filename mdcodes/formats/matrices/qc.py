@@ -14,8 +14,8 @@ from mdcodes.codes.circulants import from_circulants
 from mdcodes.codes.code import MAX_SIDE, Code, Structure
 from mdcodes.common import Array
 from mdcodes.formats.matrices import checks
-from mdcodes.formats.matrices.checks import Claim, Fit, no
-from mdcodes.formats.matrices.dense import TELLING_CELLS
+from mdcodes.formats.matrices.checks import Fit
+from mdcodes.formats.matrices.plausibility import TELLING_CELLS
 from mdcodes.formats.numbers import MAX_NUMBERS, Numbers, as_lines
 from mdcodes.formats.options import Options
 from mdcodes.text import as_whole, at_line, cells_of, lines_of
@@ -27,23 +27,23 @@ SET_OF_Z = {a << j: i for i, a in enumerate((2, 3, 5, 7, 9, 11, 13, 15)) for j i
 LARGEST_5G_Z = 384
 
 
-def claim_qc(numbers: Numbers, options: Options) -> Claim:
+def claim_qc(numbers: Numbers, options: Options) -> Fit:
     if numbers.lengths[0] != 3 or len(numbers) < 2:
-        return no("its first line has not three sizes")
+        return Fit.NO
     first, second, z = numbers.values[:3].tolist()
     described = z > 0 and (_describes(numbers, first, second) or _describes(numbers, second, first))
     if numbers.is_rectangle:  # the first line may as well be a row
         stated = _describes(numbers, first, second) or options.orientation == "rows"
         fits = described and stated and options.z in (None, z)
-        return Claim(Fit.STATED) if fits else no("its first line does not describe the rest")
+        return Fit.STATED if fits else Fit.NO
     if described:
-        return Claim(
+        return (
             Fit.STATED
             if _describes(numbers, first, second) or numbers.has_zero_blocks or options.orientation
             else Fit.POSSIBLE
         )
     sized = {first, second} & set(numbers.lengths[1:3].tolist()) and not numbers.is_binary
-    return Claim(Fit.LIKELY) if sized else no("its first line does not describe the rest")
+    return Fit.LIKELY if sized else Fit.NO
 
 
 def _describes(numbers: Numbers, columns: int, rows: int) -> bool:
@@ -72,11 +72,11 @@ def read_qc(numbers: Numbers, options: Options) -> Code:
     return replace(code, punctured=np.flatnonzero(np.repeat(flags == 0, z)))
 
 
-def claim_base_table(numbers: Numbers, options: Options) -> Claim:
+def claim_base_table(numbers: Numbers, options: Options) -> Fit:
     marked = numbers.has_zero_blocks or len(numbers.sums)
     if options.z or marked:
-        return Claim(Fit.LIKELY)
-    return no(f"it has no −1, and no {argument('z')} was given")
+        return Fit.LIKELY
+    return Fit.NO
 
 
 def read_base_table(numbers: Numbers, options: Options) -> Code:
@@ -126,12 +126,23 @@ def _lift(numbers: Numbers, first: int, shape: tuple[int, int], z: int, options:
     checks.check_header(numbers, shape[0] * z, shape[1] * z, len(blocks) * z)
     checks.check_distinct(numbers, blocks + offset, blocks, powers, f"mod {z}, the power")
     code = from_circulants(shape, blocks // shape[1], blocks % shape[1], powers, Structure(z))
-    if not z0 and given.max(initial=0) >= z:
-        warn(
-            f"powers up to {given.max()} were reduced mod z = {z}; if they are given for another"
-            f" size, {argument('scale_powers', ...)} takes it, and scales them as IEEE 802.16e does"
-        )
+    _warn_of_scaling(shape, int(given.max(initial=0)), z, z0)
     return replace(code, gf=options.field())
+
+
+def _warn_of_scaling(shape: tuple[int, int], largest: int, z: int, z0: int | None) -> None:
+    """IEEE 802.16e scales the powers of all its tables but that of rate 2/3A."""
+    option, is_2_3a = argument("scale_powers", ...), shape == (8, 24) and 24 < largest < 48
+    reduced = f"powers up to {largest} were reduced mod z = {z}"
+    if z0 == 96 != z and is_2_3a:
+        warn(f"this looks like rate 2/3A of IEEE 802.16e, which is not scaled: leave out {option}")
+    elif not z0 and largest >= z and is_2_3a:
+        warn(f"{reduced}, which is right for rate 2/3A of IEEE 802.16e")
+    elif not z0 and largest >= z:
+        warn(
+            f"{reduced}; if they are given for another size, {option} takes it, and scales them as"
+            " IEEE 802.16e does at every rate but 2/3A"
+        )
 
 
 def punctured_blocks(code: Code) -> Array:
