@@ -10,16 +10,17 @@ import mdcodes as mc
 
 def ldpc_min_sum(code: mc.Code, scale: float, iterations: int) -> mc.OwnDecoder:
     H = scipy.sparse.csr_matrix(code.to_scipy())
-    theirs = BpDecoder(
-        H,
-        error_rate=0.1,
-        max_iter=iterations,
-        bp_method="minimum_sum",
-        ms_scaling_factor=scale,
-        input_vector_type="syndrome",
-    )
 
     def decode(llr: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        # It is made here, because it could not be pickled for a cluster.
+        theirs = BpDecoder(
+            H,
+            error_rate=0.1,
+            max_iter=iterations,
+            bp_method="minimum_sum",
+            ms_scaling_factor=scale,
+            input_vector_type="syndrome",
+        )
         # ldpc finds the flips of the hard decisions, from their syndrome and their chances.
         words, spent = (llr < 0).astype(np.uint8), np.zeros(len(llr), int)
         for at, word in enumerate(words):

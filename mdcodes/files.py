@@ -5,9 +5,11 @@ import io
 import os
 import secrets
 import shutil
+import tempfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import combinations
 from pathlib import Path
 
 from mdtheory.errors import InputError, warnings_about
@@ -52,7 +54,7 @@ def _within_limit(file: io.BufferedIOBase) -> bytes:
     return content.getvalue()
 
 
-def check_writable(path: FilePath, *inputs: FilePath | None) -> None:
+def check_writable(path: FilePath, *inputs: FilePath | None, appended: bool = False) -> None:
     """Refuse an output path before the long work that would fill it, or if it is an input."""
     target = Path(path)
     try:
@@ -72,16 +74,29 @@ def check_writable(path: FilePath, *inputs: FilePath | None) -> None:
         raise InputError(f"{path}: is a folder, and a file name is needed")
     if not target.parent.is_dir():
         raise InputError(f"{path}: the folder {target.parent} does not exist")
-    if not os.access(target.parent, os.W_OK):
-        raise InputError(f"{path}: the folder {target.parent} is not writable")
+    if target.exists() and not (target.is_file() or appended):
+        raise InputError(f"{path}: is not a regular file")
+    try:  # permissions do not tell, for the superuser or on a network
+        if not (appended and target.exists()):
+            tempfile.TemporaryFile(dir=target.resolve().parent).close()
+        elif target.is_file():
+            open(target, "ab").close()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def check_distinct(*outputs: FilePath | None) -> None:
+    """Refuse one file for two outputs, by whatever names."""
+    for one, other in combinations(map(Path, filter(None, outputs)), 2):
+        both_exist = one.exists() and other.exists()
+        if one.resolve() == other.resolve() or (both_exist and one.samefile(other)):
+            raise InputError(f"{other}: is given for two outputs, so one would be lost")
 
 
 def write_bytes(path: FilePath, data: bytes) -> None:
     """Replace the file in one step, so that a failure leaves the earlier one whole."""
     check_writable(path)
     target = Path(path).resolve()
-    if target.exists() and not target.is_file():
-        raise InputError(f"{path}: is not a regular file")
     draft = target.with_name(f".mdcodes-{secrets.token_hex(8)}.tmp")
     try:
         with open(draft, "xb") as file:

@@ -5,6 +5,7 @@ import sys
 import sysconfig
 import time
 import venv
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -125,3 +126,25 @@ def test_compile_time_does_not_enter_the_time_left(monkeypatch):
     assert now[0] - began > 4000
     assert left.seconds("step", 0.2) == pytest.approx(80)
     assert left.seconds("another step", 0.3) is None
+
+
+def test_the_code_of_one_signature_is_never_taken_for_another(tmp_path):
+    """Two first runs at once can leave each other's code under their file names."""
+    (tmp_path / "own.py").write_text(
+        "from mdcodes.runtime.jit import compiled\n@compiled\ndef twice(x):\n    return 2 * x\n"
+    )
+    script = "from own import twice; print(twice(3), twice(0.25), len(twice.stats.cache_hits))"
+    run = partial(python, "-c", script, cwd=tmp_path, PYTHONPATH=ROOT)
+    assert run() == ["6", "0.5", "0"]
+    one, other = tmp_path.rglob("*.nbc")
+    held = one.read_bytes()
+    one.write_bytes(other.read_bytes())
+    other.write_bytes(held)
+    assert [run(), run()] == [["6", "0.5", "0"], ["6", "0.5", "2"]]
+
+
+@pytest.mark.parametrize("name", ["FunctionCache", "IndexDataCacheFile"])
+def test_kernels_run_if_numba_renames_its_cache_classes(tmp_path, name):
+    renamed = f"from numba.core import caching; del caching.{name}"
+    assert python("-c", renamed + GIRTH, cwd=ROOT, NUMBA_CACHE_DIR=tmp_path) == ["8"]
+    assert not list(tmp_path.rglob("*.nb?"))

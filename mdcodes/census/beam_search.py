@@ -9,7 +9,9 @@ leaves, which a search by single symbols would never reach. They get a search of
 """
 
 from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -25,8 +27,8 @@ from mdcodes.census.beam_kernels import (
 from mdcodes.census.error_patterns import Family, Orbits, PatternClass, Patterns, orbit_keys, packed
 from mdcodes.census.symmetry import Symmetry
 from mdcodes.codes.code import Code
-from mdcodes.common import Array
-from mdcodes.runtime.workers import Workers
+from mdcodes.common import Array, Progress, no_progress
+from mdcodes.runtime.workers import Workers, results_of
 
 
 @dataclass(frozen=True)
@@ -49,11 +51,12 @@ def find_families(
     pool: Workers,
     tuning: BeamTuning,
     known: Patterns | None = None,
+    progress: Progress = no_progress,
 ) -> dict[PatternClass, Family]:
     """By two searches. The size of a class is Chapman's estimate, as for recaptured animals."""
     seeds = np.random.SeedSequence(seed).generate_state(2).tolist()
-    jobs = [pool.submit(beam_search, code, width, each, tuning, known) for each in seeds]
-    first, second = (job.result() for job in jobs)
+    searches = [partial(beam_search, code, width, each, tuning, known) for each in seeds]
+    first, second = run_searches(searches, pool, progress)
     symmetry, families = Symmetry.of_decoding(code), {}
     for a, b in sorted(first.keys() | second.keys()):
         one, other = (each.get((a, b), np.zeros((0, a), np.int32)) for each in (first, second))
@@ -66,28 +69,48 @@ def find_families(
     return families
 
 
+def run_searches(
+    searches: Sequence[Callable[[Array], Patterns]], pool: Workers, progress: Progress
+) -> list[Patterns]:
+    """Each notes the share that it has done. From a cluster's workers, that stays at 0."""
+    done = np.zeros((len(searches), 1))
+    jobs = [pool.submit(search, own) for search, own in zip(searches, done, strict=True)]
+    return results_of(jobs, lambda: progress("searching for error patterns", float(done.mean())))
+
+
 def beam_search(
-    code: Code, width: int, seed: int, tuning: BeamTuning, known: Patterns | None = None
+    code: Code,
+    width: int,
+    seed: int,
+    tuning: BeamTuning,
+    known: Patterns | None = None,
+    done: Array | None = None,
 ) -> Patterns:
     """An orbit may come twice. `known` patterns are grown too, but given only if they are met."""
     grower, leaves = make_grower(code, tuning.largest_a), _leaf_entries(code)
-    found = _grown(code, grower, width, seed, tuning, known=known)
+    found = _grown(code, grower, width, seed, tuning, done, known=known)
     if (leaves >= 0).mean() >= tuning.leaf_share:
         # A core has no leaf. Its b is the number of leaves that it needs, plus a penalty.
         costs = np.where(leaves >= 0, 1, tuning.leaves_per_check).astype(np.uint8)
         of_cores = grower._replace(costs=costs, member=code.column_weights == 1)
-        cores = _grown(code, of_cores, width, seed, tuning)
+        cores = _grown(code, of_cores, width, seed, tuning, done)
         for each, patterns in _with_leaves(code, cores, tuning).items():
             found[each] = np.concatenate([found.get(each, patterns[:0]), patterns])
     return found
 
 
 def search_among(
-    code: Code, usable: Array, through: Array, width: int, seed: int, tuning: BeamTuning
+    code: Code,
+    usable: Array,
+    through: Array,
+    width: int,
+    seed: int,
+    tuning: BeamTuning,
+    done: Array | None = None,
 ) -> Patterns:
     """Only the `usable` columns, with at least one of those that are marked as `through`."""
     grower = make_grower(code, tuning.largest_a)._replace(member=~usable)
-    return _grown(code, grower, width, seed, tuning, through=through)
+    return _grown(code, grower, width, seed, tuning, done, through=through)
 
 
 def _grown(
@@ -96,6 +119,7 @@ def _grown(
     width: int,
     seed: int,
     tuning: BeamTuning,
+    done: Array | None,
     *,
     known: Patterns | None = None,
     through: Array | bool = True,
@@ -111,6 +135,7 @@ def _grown(
     roots = roots[np.argsort(alone[roots], kind="stable")]
     parents, b, one = packed(roots[:, None], 1), alone[roots], make_beam(2, 2 * width_at(2))
     found: Patterns = {}
+    work = np.cumsum([width_at(a) for a in range(1, tuning.largest_a + 1)])
     for a in range(1, tuning.largest_a + 1):
         kept = slice(max(int(tuning.kept_share * width_at(a)), len(roots) * (a == 1)))
         found |= {(a, int(each)): parents[kept][b[kept] == each] for each in np.unique(b[kept])}
@@ -121,13 +146,15 @@ def _grown(
             parents = parents[np.sort(np.unique(orbit_keys(symmetry, parents), True)[1])]
         two, steps = make_beam(a + 2, 2 * width_at(a + 2)), tuning.steps_per_place * width_at(a)
         while len(parents) and steps > 0 and a < tuning.largest_a:
-            done, steps = grow(grower, orbits, parents, one, two, seed, steps)
-            parents = parents[done:]
+            grown, steps = grow(grower, orbits, parents, one, two, seed, steps)
+            parents = parents[grown:]
             for beam in (one, two):
                 if beam.filled[0] == len(beam.ranks):
                     _halve(beam, orbits)
         order = np.argsort(one.ranks[: one.filled[0]], kind="stable")
         parents, b, one = one.patterns[order], one.ranks[order].astype(int), two
+        if done is not None:
+            done[0] = work[a - 1] / work[-1]
     return found
 
 

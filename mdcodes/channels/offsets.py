@@ -11,7 +11,7 @@ from mdcodes.channels.symmetric import AWGN
 from mdcodes.codes.code import Code
 from mdcodes.codes.md import MAX_COPIES
 from mdcodes.common import real
-from mdtheory.errors import InputError, whole
+from mdtheory.errors import InputError, warn, whole
 
 MAX_OFFSET = 1e9
 
@@ -42,6 +42,8 @@ class CopyOffsets:
             copies = tuple(_moved(channel, offset) for offset in added)
         except InputError as error:
             raise InputError(f"with its copy offset, {error}") from None
+        if isinstance(channel, NLM) and 0 < max(map(abs, added)) < 1:
+            warn("on Flash the copy offsets are P/E cycles, so offsets below 1 do next to nothing")
         object.__setattr__(self, "channel", channel)
         object.__setattr__(self, "offsets", added)
         object.__setattr__(self, "copies", copies)

@@ -7,19 +7,33 @@ import io
 import os
 import sys
 import warnings
+from collections import Counter
 from contextlib import suppress
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from mdcodes.arguments import arguments_spelled_by
 from mdcodes.cli.commands import census, codes, design, error_rates, flash, reproduce, theory
 from mdcodes.cli.options.common import as_flag
 from mdcodes.cli.render.output import SPELLED_OUT, tell
-from mdtheory.errors import InputError, InputWarning
+from mdtheory.errors import InputError, InputWarning, NotStoredWarning, warn
 
 _OUTPUT_ERRORS = errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EPIPE
+
+
+class _Command(TyperCommand):
+    """Of an option that takes one value, click keeps the last in silence."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        given = Counter(self.make_parser(ctx).parse_args([*args])[2])
+        for option, times in given.items():
+            if times > 1 and not (option.multiple or getattr(option, "is_flag", False)):
+                warn(f"{option.opts[0]} is given {times} times, and only the last one counts")
+        return super().parse_args(ctx, args)
+
 
 app = typer.Typer(
     add_completion=False,
@@ -46,7 +60,7 @@ for command in (
     flash.flash,
     error_rates.plot,
 ):
-    app.command()(command)
+    app.command(cls=_Command)(command)
 
 
 def _show_version(asked: bool) -> None:
@@ -68,6 +82,17 @@ def _about(
     """
 
 
+class _Warnings:
+    """Shows each once. A result that was not stored is an error, which lets the work go on."""
+
+    def __init__(self) -> None:
+        self._tell_once, self.unstored = functools.cache(tell), False
+
+    def __call__(self, message: Warning | str, *_: object, **__: object) -> None:
+        self.unstored |= (unstored := isinstance(message, NotStoredWarning))
+        self._tell_once(f"{'error' if unstored else 'warning'}: {message}")
+
+
 def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -77,8 +102,7 @@ def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(50_000)  # collecting while sympy and numba load takes a tenth of a start
     with warnings.catch_warnings(), arguments_spelled_by(as_flag):
         warnings.simplefilter("always", InputWarning)
-        tell_once = functools.cache(tell)
-        warnings.showwarning = lambda message, *_, **__: tell_once(f"warning: {message}")
+        warnings.showwarning = shown = _Warnings()
         try:
             try:
                 app(arguments, prog_name="mdcodes")
@@ -105,6 +129,8 @@ def main(arguments: list[str] | None = None) -> None:
                     sys.stdout.close()
             sys.exit(2)
         except SystemExit as stop:
+            if not stop.code and shown.unstored:
+                sys.exit(2)
             if stop.code == 130:
                 tell("interrupted: the work is incomplete")
                 sys.stderr.flush()

@@ -1,20 +1,39 @@
-"""Rank and encoding, by Gaussian elimination on rows packed as p planes of bits."""
+"""Rank and encoding, by Gaussian elimination on rows packed as p planes of bits.
+
+The rank of a QC code takes a shorter way, through `circulant_rank`.
+"""
 
 from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mdcodes.codes.circulant_rank import circulant_rank, has_circulant_weights
 from mdcodes.codes.code import Code
-from mdcodes.common import Array
+from mdcodes.common import Array, Progress, no_progress
 from mdcodes.runtime.jit import compiled, inlined
 from mdtheory.errors import InputError
 
 MAX_ELIMINATION_BITS = 2**32
+WORDS_AT_ONCE = 2**30  # a call of the kernel, which is deaf to Ctrl-C, adds at most so many
+LEAST_Z = 4  # for the circulants to be worth using
+MOST_GAIN = 16  # the factor by which they may raise the limit
 
 
 def can_eliminate(code: Code) -> bool:
     return code.m * max(code.n, 64) * code.gf.p <= MAX_ELIMINATION_BITS
+
+
+def can_find_rank(code: Code) -> bool:
+    if _uses_circulants(code):
+        return code.m * code.n * code.gf.p <= MAX_ELIMINATION_BITS * min(
+            code.structure.z, MOST_GAIN
+        )
+    return can_eliminate(code)
+
+
+def _uses_circulants(code: Code) -> bool:
+    return code.structure.z >= max(LEAST_Z, code.gf.p) and has_circulant_weights(code)
 
 
 class Encoder:
@@ -29,7 +48,7 @@ class Encoder:
     (12, False)
     """
 
-    def __init__(self, code: Code) -> None:
+    def __init__(self, code: Code, progress: Progress = no_progress) -> None:
         if not can_eliminate(code):
             raise InputError(
                 f"rank and encoding are limited to m·n·log2(q) ≤ {MAX_ELIMINATION_BITS}"
@@ -39,7 +58,16 @@ class Encoder:
         for bit in range(code.gf.p):
             ones = (code.values >> bit & 1).astype(np.int64) << code.columns % 64
             np.bitwise_or.at(self._planes[:, bit], (code.rows, code.columns // 64), ones)
-        self._pivot_row = _eliminate(self._planes, code.n, code.gf.products, code.gf.inverses)
+        self._pivot_row, unused = np.full(code.n, -1), np.arange(code.m)
+        # The last columns go first, as codes keep parity there.
+        at_once = max(1, WORDS_AT_ONCE // (self._planes.size * code.gf.p))
+        for end in range(code.n, 0, -at_once):
+            if end < code.n:
+                progress("elimination", 1 - len(unused) / code.m)
+            field, first = (code.gf.products, code.gf.inverses), max(0, end - at_once)
+            unused = unused[: _eliminate(self._planes, unused, self._pivot_row, first, end, *field)]
+            if not len(unused):
+                break
         self.information = np.flatnonzero(self._pivot_row < 0)
         self.k = len(self.information)
 
@@ -55,10 +83,20 @@ class Encoder:
         return words
 
 
-@lru_cache(maxsize=16)
-def rank(code: Code) -> int:
+def rank(code: Code, progress: Progress = no_progress) -> int:
     """The rank of the matrix over GF(q)."""
-    return code.n - Encoder(code).k
+    if not (known := _known_rank(code)):
+        if _uses_circulants(code) and can_find_rank(code):
+            known.append(circulant_rank(code, progress))
+        else:
+            known.append(code.n - Encoder(code, progress).k)
+    return known[0]
+
+
+@lru_cache(maxsize=16)
+def _known_rank(code: Code) -> list[int]:
+    """Empty until it is found."""
+    return []
 
 
 def rate(code: Code) -> float:
@@ -85,11 +123,18 @@ def _add_multiple(target: Array, source: Array, factor: int, products: Array, wo
 
 
 @compiled
-def _eliminate(planes: Array, n: int, products: Array, inverses: Array) -> Array:
-    """Each column's pivot row, or -1. The last columns go first, as codes keep parity there."""
-    pivot_row = np.full(n, -1)
-    unused, left = np.arange(len(planes)), len(planes)
-    for column in range(n - 1, -1, -1):
+def _eliminate(
+    planes: Array,
+    unused: Array,
+    pivot_row: Array,
+    first: int,
+    end: int,
+    products: Array,
+    inverses: Array,
+) -> int:
+    """Give these columns their pivots among the `unused` rows. Return how many are left."""
+    left = len(unused)
+    for column in range(end - 1, first - 1, -1):
         words, pivot, place = column // 64 + 1, -1, 0
         for at in range(left):
             row = unused[at]
@@ -105,7 +150,7 @@ def _eliminate(planes: Array, n: int, products: Array, inverses: Array) -> Array
             pivot_row[column] = pivot
             left -= 1
             unused[place] = unused[left]
-    return pivot_row
+    return left
 
 
 @compiled

@@ -5,11 +5,11 @@ from typing import TypedDict
 
 import numpy as np
 
-from mdcodes.codes.algebra import can_eliminate, rank, rate
+from mdcodes.codes.algebra import can_find_rank, rank, rate
 from mdcodes.codes.code import Code
 from mdcodes.codes.girth import girth
 from mdcodes.codes.md import relocations
-from mdcodes.common import Array
+from mdcodes.common import Array, Progress, no_progress
 
 
 class Description(TypedDict):
@@ -31,16 +31,16 @@ class Description(TypedDict):
     relocated_entries: int
 
 
-def describe(code: Code) -> Description:
+def describe(code: Code, progress: Progress = no_progress) -> Description:
     """What the command ``info`` prints. Rank, k and rate are None past their size limit."""
-    known = can_eliminate(code)
+    known = can_find_rank(code)
     return {
         "n": code.n,
         "m": code.m,
         "q": code.q,
         "polynomial": code.gf.polynomial,
         "edges": code.edges,
-        "rank": rank(code) if known else None,
+        "rank": rank(code, progress) if known else None,
         "k": code.n - rank(code) if known else None,
         "punctured": len(code.punctured),
         "rate": rate(code) if known else None,

@@ -9,9 +9,9 @@ from scipy.special import expit
 from mdcodes.codes.code import Code
 from mdcodes.common import Array
 from mdcodes.decoding.decoder import Decoder, chosen
-from mdcodes.decoding.engines import check_decoder, make_engine
-from mdcodes.decoding.kernels.likelihoods import SUREST_RATIO
-from mdcodes.decoding.outcomes import make_outcomes
+from mdcodes.decoding.engines import Engine, check_decoder, make_engine
+from mdcodes.decoding.kernels.likelihoods import SUREST_RATIO, values_per_column
+from mdcodes.decoding.outcomes import Outcomes, make_outcomes
 from mdcodes.decoding.rules.base import LARGEST_LLR
 from mdtheory.errors import InputError, warn
 
@@ -60,15 +60,9 @@ def decode(
     given = checked_input(code, likelihoods, llr)
     batch, engine = given.shape[: -2 if llr is None else -1], make_engine(code, own, soft=True)
     frames = as_llr(given, llr is not None) if engine.takes_llr else _priors(given, llr is not None)
-    frames = frames.reshape(-1, code.n * (1 if code.q == 2 else code.q))
-    outcomes = make_outcomes(code, len(frames), words=True, soft=True)
-
-    def fill(first: int, rows: Array) -> None:
-        rows[:, : frames.shape[1]] = frames[first : first + len(rows)]
-
-    engine.run(fill, outcomes)
+    outcomes = _run(code, engine, frames := frames.reshape(-1, code.n * values_per_column(code)))
     for at in np.flatnonzero(outcomes.converged == 0)[:_FRAMES_EXAMINED]:
-        if _warn_of_sure_reads(code, own, frames[at], engine.takes_llr, outcomes.words[at]):
+        if _warn_of_sure_reads(code, own, engine, frames[at], outcomes.words[at]):
             break
     soft, beliefs = outcomes.soft.reshape(*batch, *outcomes.soft.shape[1:]), None
     if code.q == 2:
@@ -84,6 +78,14 @@ def decode(
         beliefs,
         own.latency(code),
     )
+
+
+def _run(code: Code, engine: Engine, frames: Array) -> Outcomes:
+    def fill(first: int, rows: Array) -> None:
+        rows[:, : frames.shape[1]] = frames[first : first + len(rows)]
+
+    engine.run(fill, outcomes := make_outcomes(code, len(frames), words=True, soft=True))
+    return outcomes
 
 
 def checked_input(code: Code, likelihoods: ArrayLike | None, llr: ArrayLike | None) -> Array:
@@ -122,19 +124,28 @@ def _priors(given: Array, is_llr: bool) -> Array:
 
 
 def _warn_of_sure_reads(
-    code: Code, decoder: Decoder, frame: Array, is_llr: bool, word: Array
+    code: Code, decoder: Decoder, engine: Engine, frame: Array, word: Array
 ) -> bool:
-    """Of a read that most of its checks object to, and that all of them could not overturn."""
+    """Of a read that most of its checks object to, and that all of them could not overturn.
+
+    Checks also object to a known bit, for the errors around it. So a read is blamed only if the
+    frame converges without it, and then has another value there.
+    """
     if decoder.bits:
         return False
     with np.errstate(divide="ignore"):
-        logs = frame if is_llr else np.log(frame)
+        logs = frame if engine.takes_llr else np.log(frame)
     sureness = (
         abs(logs) if code.q == 2 else np.diff(np.sort(logs.reshape(code.n, -1))[:, -2:])[:, 0]
     )
     weights, clip = code.column_weights, decoder.saturation
     objections = np.bincount(code.columns, code.syndrome(word)[code.rows] > 0, code.n)
     stuck = np.flatnonzero((2 * objections > weights) & (sureness >= weights * clip))
+    if len(stuck):
+        erased = frame.reshape(code.n, -1).copy()
+        erased[stuck] = 0 if engine.takes_llr else 1
+        again = _run(code, engine, erased.reshape(1, -1))
+        stuck = stuck[(again.words[0, stuck] != word[stuck]) & bool(again.converged[0])]
     for column in stuck[np.argsort(-weights[stuck], kind="stable")][:1]:
         cure = "raise the clip, as in decoder=Decoder(clip=1000)" if code.q == 2 else ""
         warn(

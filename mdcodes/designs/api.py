@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from numbers import Integral
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +33,7 @@ from mdtheory.errors import InputError, whole
 def design(
     od: Code,
     M: int = 3,
-    targets: Iterable[UASClass | OneStructure] | None = None,
+    targets: Iterable[UASClass | OneStructure] | UASClass | OneStructure | None = None,
     *,
     structure: OneStructure | None = None,
     leafless: bool = False,
@@ -54,12 +56,12 @@ def design(
     """Couple M copies of `od` so that few instances of the `targets` remain.
 
     A target is a class (a, d1), or one structure: a set, its name or an `ErrorPattern`.
-    So is `structure`.
+    So is `structure`. One target needs no list.
     With `leafless`, a class holds all its leafless sets, and not only the absorbing ones.
     The `cycles` of each given length are targets too, and no shorter one is added.
     With a `channel`, the targets are what fails there under the `decoder`.
     Without any of these the classes come from the code's census, and from `profile`, which counts
-    decoding failures by class.
+    decoding failures by class. A profile adds those classes to any `cycles`.
 
     What is `free` to change is among "relocations", "powers" and "partition". Whole circulants move
     unless `entries` is set; at most `max_relocations` of them, and only to X_1 … X_depth.
@@ -76,7 +78,7 @@ def design(
     if RELOCATIONS in free or M != 1:
         check_copies(od, M)
     cap = MAX_ENTRIES if max_relocations is None else max_relocations
-    given = [targets] if isinstance(targets, OneStructure) else [*(targets or ())]
+    given = _listed(targets)
     named = named_targets(od, given if structure is None else [*given, structure], leafless)
     failures = Counter({check_class(*key): frames for key, frames in (profile or {}).items()})
     request = Request(
@@ -106,6 +108,14 @@ def design(
     solution = METHODS[method].solve(draft, request)
     explain = bool(named.classes) or METHODS[method].removes_sets
     return recount(draft, solution, method, explain=explain)
+
+
+def _listed(targets: Any) -> list[Any]:
+    """One class or structure may stand alone."""
+    if targets is None or isinstance(targets, OneStructure) or not isinstance(targets, Iterable):
+        return [] if targets is None else [targets]
+    given = list(targets)
+    return [tuple(given)] if given and all(isinstance(x, Integral) for x in given) else given
 
 
 def _check_request(request: Request, name: str, free: frozenset[str]) -> None:

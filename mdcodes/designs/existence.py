@@ -107,8 +107,8 @@ def existence_of(ends: Sequence[Ends], m: int, M: int) -> tuple[Key, Existence]:
             key.append(tuple(sorted(links)))
         return tuple(key), copy
 
-    lowest = min(min(own)[0] for own in ends)
-    walks = (walk(node) for node, own in enumerate(ends) if min(own)[0] == lowest)
+    firsts = [min(own, default=(-1,))[0] for own in ends]  # a column may have no entry
+    walks = (walk(node) for node, first in enumerate(firsts) if first == min(firsts))
     key, copy = min(walks, key=lambda walked: walked[0])
     zero, involves, copies = set[Form](), set[int](), defaultdict(list)
     for check, members in sharing.items():

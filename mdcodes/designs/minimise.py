@@ -4,9 +4,9 @@ Each round anneals against the orbits that are known, and then takes a census of
 found. That gives their true cost, and shows the instances that those choices regenerated.
 """
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from math import ceil
 
 import numpy as np
@@ -19,7 +19,7 @@ from mdcodes.designs.annealer.objects import Objects
 from mdcodes.designs.annealer.walks import MAX_TERMS
 from mdcodes.designs.existence import OrbitTable
 from mdcodes.designs.objective.goal import Goal, Trials
-from mdcodes.designs.problem import PARTITION, POWERS, RELOCATIONS, Draft
+from mdcodes.designs.problem import PARTITION, POWERS, RELOCATIONS, Draft, Problem
 from mdtheory.errors import LimitError
 
 
@@ -67,6 +67,7 @@ def _relocate(draft: Draft, trials: Trials, rng: np.random.Generator) -> Trials:
                 visits=tuning.set_visits,
                 rng=rng,
                 workers=problem.workers,
+                progress=_in_round(problem, "relocations", done, rounds),
             )
         for R in starts:
             trials.add(draft.at(R))
@@ -79,6 +80,10 @@ def _relocate(draft: Draft, trials: Trials, rng: np.random.Generator) -> Trials:
             weights = {**weights, worst: weights[worst] * tuning.push}
             trials.goal = replace(trials.goal, classes=weights)
     return trials
+
+
+def _in_round(problem: Problem, step: str, done: int, rounds: int) -> Callable[[float], None]:
+    return lambda share: problem.progress(step, (done + share) / rounds)
 
 
 def _temperatures(table: OrbitTable, costs: Array, R: Array) -> tuple[float, float]:
@@ -138,6 +143,7 @@ def _repair(draft: Draft, goal: Goal, guide: Goal, rng: np.random.Generator) -> 
             visits=tuning.set_visits / 4,
             rng=rng,
             workers=problem.workers,
+            progress=_in_round(problem, "the last sets", done, rounds),
         ):
             trials.add(draft.at(values))
     return trials.best.draft
@@ -155,9 +161,6 @@ def fewest_cycles(
     rounds, step = max(2, ceil(tuning.cycle_rounds * problem.effort)), f"{max(goal.cycles)}-cycles"
     share = tuning.cycle_rounds * problem.effort / rounds
     trials.add(draft)
-
-    def report(done: int, part: float) -> None:
-        problem.progress(step, (done + part) / rounds)
 
     for done in range(rounds):
         if refining := 2 * done >= rounds:
@@ -179,7 +182,7 @@ def fewest_cycles(
             max_sweeps=ceil(tuning.cycle_sweeps * share),
             rng=rng,
             workers=problem.workers,
-            progress=partial(report, done),
+            progress=_in_round(problem, step, done, rounds),
         ):
             trials.add(draft.at(values))
     return trials

@@ -24,6 +24,7 @@ from mdcodes.runtime.workers import open_workers
 from mdcodes.simulation.batch import Experiment
 from mdcodes.simulation.runner import (
     RunOptions,
+    listed_channels,
     make_experiment,
     make_setting,
     open_results,
@@ -93,7 +94,7 @@ def floor(
         0 if max_frames is None else whole(argument("max_frames"), max_frames, 1, MAX_FRAMES),
         whole(argument("max_errors"), max_errors, 1, 2**63),
     )
-    channels = list(channel) if isinstance(channel, Iterable) else [channel]
+    channels = listed_channels(code, channel, progress)
     frames = check_frames(code, frames, len(channels))
 
     def point(channel: Channel) -> tuple[Experiment, Setting]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
-from scipy.special import bdtr, bdtrc
+from scipy.special import betainc, betaincc
 
 import mdtheory
 from mdcodes.channels.flash.nlm import uber
@@ -76,9 +76,11 @@ class Check:
     @property
     def agrees(self) -> bool:
         """Whether some rate in the estimate's interval could well have given this count."""
-        errors, frames = self.frame_errors, self.frames
-        as_many = bdtrc(errors - 1, frames, self.fer_high) if errors else 1
-        return bool(min(as_many, bdtr(errors, frames, self.fer_low)) >= FALSE_ALARM)
+        # The binomial's tails as beta functions, since scipy's `bdtr` counts in 32 bits.
+        errors, others = float(self.frame_errors), float(self.frames - self.frame_errors)
+        as_many = betainc(errors, others + 1, self.fer_high) if errors else 1
+        as_few = betaincc(errors + 1, others, self.fer_low) if others else 1
+        return bool(min(as_many, as_few) >= FALSE_ALARM)
 
     @property
     def telling(self) -> bool:

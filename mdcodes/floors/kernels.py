@@ -84,8 +84,8 @@ def _redraw_part(
             cells[cell] = first + outcome(cut, alias, rng.random())
         return
     for _ in range(int(share * len(cells) + rng.random())):
-        cell = np.uint32(rng.random() * len(cells))
-        cells[cell] = first + outcome(cut, alias, rng.random())
+        drawn = np.uint32(rng.random() * len(cells))
+        cells[drawn] = first + outcome(cut, alias, rng.random())
 
 
 @kernel

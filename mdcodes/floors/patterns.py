@@ -12,7 +12,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from mdcodes.census.beam_kernels import make_grower, weakness
-from mdcodes.census.beam_search import beam_search, find_families, search_among
+from mdcodes.census.beam_search import beam_search, find_families, run_searches, search_among
 from mdcodes.census.error_patterns import Family, PatternClass, Patterns, one_of_each_orbit, packed
 from mdcodes.census.survey import Corner, Survey
 from mdcodes.census.symmetry import Symmetry
@@ -71,7 +71,8 @@ class PatternSources:
         """By the beam search, from what the survey has found past its sweep."""
         if (corners := self.survey.corners) not in self._grown_from:
             width, tuning = self.budget.beam_width, self.budget.tuning.beam
-            found = beam_search(self.code, width, self.seed, tuning, self.survey.patterns)
+            search = partial(beam_search, self.code, width, self.seed, tuning, self.survey.patterns)
+            (found,) = run_searches([search], self.pool, self.progress)
             self._grown_from[corners] = self._strongest(self.code, found)
         return self._grown_from[corners]
 
@@ -80,9 +81,10 @@ class PatternSources:
         survey = Survey(self.code, self.threads, self.progress)
         survey.sweep(self.budget.survey)
         self._grown_from[survey.corners] = {}
-        self.progress("searching for error patterns", 0)
         width, tuning = self.budget.beam_width, self.budget.tuning.beam
-        found = find_families(self.code, width, self.seed, self.pool, tuning, survey.patterns)
+        found = find_families(
+            self.code, width, self.seed, self.pool, tuning, survey.patterns, self.progress
+        )
         fairly = partial(one_of_each_orbit, Symmetry.of_decoding(self.code))
         return survey, {each: Family(fairly(f.patterns), f.found) for each, f in found.items()}
 
@@ -95,12 +97,12 @@ class PatternSources:
             of_window, decided = first_window(code, self.window)
             searches.append((of_window, np.ones(code.n, bool), decided))
         limits = self.budget.narrow_width, self.seed, tuning.beam
-        jobs = [self.pool.submit(search_among, *search, *limits) for search in searches]
+        jobs = [partial(search_among, *search, *limits) for search in searches]
         whole = {each: family.patterns for each, family in self._first_searches[1].items()}
-        narrow = zip(searches, jobs, strict=True)
+        narrow = zip(searches, run_searches(jobs, self.pool, self.progress), strict=True)
         return [
             self._strongest(code, whole),
-            *(self._strongest(matrix, job.result()) for (matrix, *_), job in narrow),
+            *(self._strongest(matrix, found) for (matrix, *_), found in narrow),
         ]
 
     def _strongest(self, matrix: Code, patterns: Patterns) -> Patterns:

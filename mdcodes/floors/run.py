@@ -1,7 +1,9 @@
 """One call of `floor`: the steps of a point in their order, and what follows the last point."""
 
 import time
-from contextlib import closing
+import warnings
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -23,6 +25,7 @@ from mdcodes.simulation.batch import Experiment
 from mdcodes.simulation.results import ResultsFile
 from mdcodes.simulation.runner import count_errors
 from mdcodes.simulation.statistics import Setting, Tally
+from mdtheory.errors import InputError, NotStoredWarning
 
 SAVE_SECONDS = 20
 
@@ -68,7 +71,8 @@ class Run:
                 sample.add(repeat.frames, repeat.total)
                 self.sources.progress(f"{step}, repeats", evidence.share_done(plan, budget))
                 if self.store and time.monotonic() - saved_at >= SAVE_SECONDS:
-                    save_evidence(self.store, setting, seed, budget.effort, evidence)
+                    with _going_on_unstored():
+                        save_evidence(self.store, setting, seed, budget.effort, evidence)
                     saved_at = time.monotonic()
         estimate = judge(setting, seed, budget, evidence, plain, plan.blind)
         estimate = bounded(replace(estimate, searched=searched), bound, budget.tuning)
@@ -127,5 +131,15 @@ class Run:
 
     def _saved(self, estimate: Estimate) -> Estimate:
         if self.store:
-            save_estimate(self.store, estimate)
+            with _going_on_unstored():
+                save_estimate(self.store, estimate)
         return estimate
+
+
+@contextmanager
+def _going_on_unstored() -> Iterator[None]:
+    """A file that fails late must not cost the estimates too."""
+    try:
+        yield
+    except InputError as error:
+        warnings.warn(f"{error}; the run goes on, and is not stored", NotStoredWarning, 2)

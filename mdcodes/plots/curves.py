@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from textwrap import shorten
+from textwrap import fill, shorten
 from typing import Any
 
 import numpy as np
@@ -35,7 +35,9 @@ Y_LABELS = {
 }
 FLASH_UNITS = {"pe_cycles", "rber"}  # the only two that can share a plot
 MAX_CURVES = 28
-MAX_MODEL = 70  # letters in the legend
+MAX_MODEL, MAX_LABEL, MAX_TITLE = 70, 100, 200  # letters
+LINE, TITLE_LINE = 70, 60
+LINE_BESIDE_CURVES = 45  # a longer label puts the legend below the axes
 UPPER_BOUND, ESTIMATED = "no errors: upper bound", "hollow: estimate"
 LOWER_BOUND, UNTRUSTED = "estimate: lower bound", "estimate, not trusted"
 KIND_MARKERS = {UPPER_BOUND: "v", ESTIMATED: "o", LOWER_BOUND: r"$\uparrow$", UNTRUSTED: "x"}
@@ -98,12 +100,16 @@ def plot(
     decoders = {point.setting.decoder for curve in curves.values() for point in curve}
     heading += [literal(name) for name in decoders - {str(DEFAULT)} if len(decoders) == 1]
     heading += [f"{CONFIDENCE:.0%} intervals"] if y in ("fer", "uber") else []
-    # With a model in each, the labels would hide the curves.
+    # Long labels would hide the curves.
+    inside = one_model and max(map(len, labels)) <= LINE_BESIDE_CURVES
     below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.13)}
-    place = {} if one_model else below
+    labels, heading = [*map(_wrapped, labels)], [*map(_wrapped, heading)]
+    place = {} if inside else below
     axes.legend(handles, labels, title="\n".join(heading), fontsize=9, title_fontsize=9, **place)
-    figure.set_figheight(figure.get_figheight() + (0 if one_model else 0.2 * (len(labels) + 1)))
-    axes.set(xlabel=X_LABELS[x], ylabel=Y_LABELS[y], yscale="log", title=literal(title))
+    lines = "\n".join(labels + heading).count("\n") + 1
+    figure.set_figheight(figure.get_figheight() + (0 if inside else 0.2 * lines))
+    title = _wrapped(literal(_abridged(title, MAX_TITLE)), TITLE_LINE)
+    axes.set(xlabel=X_LABELS[x], ylabel=Y_LABELS[y], yscale="log", title=title)
     low, high = axes.dataLim.intervalx
     if x in ("rber", "crossover", "erasure") and low > 0 and high > 3 * low:
         axes.set_xscale("log")
@@ -138,7 +144,11 @@ def _styles(labels: list[str], models: list[str]) -> list[dict[str, Any]]:
 def _labels(samples: list[AnyPoint], models: list[str] | None) -> list[str]:
     """Curves that share a name are told apart by their decoders, or else by their hash."""
     settings = [point.setting for point in samples]
-    names = [each.label or "code" for each in settings]
+    names = [
+        _abridged(each.label or "code", MAX_LABEL)
+        + f", {each.reads} read{'s' * (each.reads != 1)}" * bool(each.reads)
+        for each in settings
+    ]
     if models:
         names = [f"{name}, {model}" for name, model in zip(names, models, strict=True)]
     rivals = {(name, each.decoder) for name, each in zip(names, settings, strict=True)}
@@ -153,6 +163,16 @@ def _labels(samples: list[AnyPoint], models: list[str] | None) -> list[str]:
         + (f" ({each.curve})" if decoders[name, each.iterations] > 1 else "")
         for name, each in zip(names, settings, strict=True)
     ]
+
+
+def _abridged(text: str, most: int) -> str:
+    """Names often differ only at one end, so the middle goes."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
+
+
+def _wrapped(text: str, width: int = LINE) -> str:
+    """A line must not end between a backslash and the dollar sign that it escapes."""
+    return fill(text, width, break_on_hyphens=False).replace("\\\n$", "\n\\$")
 
 
 def _kind(point: AnyPoint) -> str:

@@ -22,11 +22,11 @@ _METADATA: dict[str, dict[str, None]] = {
 }
 
 
-def check_figure_path(path: FilePath) -> str:
+def check_figure_path(path: FilePath, *inputs: FilePath) -> str:
     extension = Path(path).suffix.lower()
     if extension not in _METADATA:
         raise InputError(f"{path}: a figure's extension must be one of {', '.join(_METADATA)}")
-    check_writable(path)
+    check_writable(path, *inputs)
     return extension
 
 

@@ -7,7 +7,7 @@ import numba
 from numba.core import event
 from numba.extending import overload, register_jitable
 
-from mdcodes.runtime.cache import open_cache
+from mdcodes.runtime.cache import attach_cache
 from mdcodes.runtime.clock import WORK_CLOCK
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -29,7 +29,7 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
     def decorate(function: Function) -> Function:
         # No fastmath: plain IEEE arithmetic gives one result on every vector width.
         dispatcher: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
-        dispatcher._cache = open_cache(function)
+        attach_cache(dispatcher, function)
         return cast(Function, dispatcher)
 
     return decorate

@@ -1,5 +1,6 @@
 """The one pool of workers: local threads, or a dask.distributed cluster."""
 
+import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -10,7 +11,7 @@ import numpy as np
 from mdcodes.common import Array, Progress, worker_count
 from mdtheory.errors import InputError
 
-CONNECT_SECONDS = 10
+CONNECT_SECONDS, LONGEST_PAUSE = 10, 0.05
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
@@ -41,6 +42,15 @@ def open_workers(workers: int | None, scheduler: str | None = None) -> Iterator[
         ) from None
     with open_cluster(scheduler, CONNECT_SECONDS) as cluster:
         yield Workers(cluster.submit, cluster.threads, cluster.share)
+
+
+def results_of(jobs: Sequence[Any], tick: Callable[[], None]) -> list[Any]:
+    """Of these futures. While they run, `tick` is called now and then."""
+    pause = 0.001
+    while not all(job.done() for job in jobs):
+        tick()
+        time.sleep(pause := min(1.2 * pause, LONGEST_PAUSE))
+    return [job.result() for job in jobs]
 
 
 def run_jobs(

@@ -5,7 +5,8 @@ longest row of each seed and adds the seeds. So files can be joined, a row may b
 repeated, and two runs may share a file, and still no frame is counted twice.
 
 Version 2 adds the column `model`, and version 3 `decoder`. An older file keeps its columns, so a
-row that is added to it has what they lack after the hash in `curve`.
+row that is added to it has what they lack after the hash in `curve`. In every version,
+a number of reads other than 3 stands there too.
 
 The rows of `floor` have a format of their own and no counts, so they never add to a total.
 """
@@ -67,7 +68,7 @@ class ResultsFile:
         self._header: list[str] = []
         self._delimiter, self._encoding = ",", "utf-8"
         if writing:
-            check_writable(path)
+            check_writable(path, appended=True)
         if not writing or Path(path).exists():
             with named_errors(path):
                 self._read(read_bytes(path, unpack=not writing))
@@ -153,6 +154,8 @@ class ResultsFile:
         row = dict(zip(COLUMNS, cells, strict=True))
         if self._header and "model" not in self._header:
             row["curve"] = f"{setting.curve} {model}"
+        if setting.reads is not None:
+            row["curve"] += f" with {setting.reads} reads"
         if self._header and "decoder" not in self._header and setting.decoder != str(DEFAULT):
             row["curve"] += _DECODED_BY + texts.decoder
         text = io.StringIO()
@@ -213,11 +216,13 @@ def _setting(row: dict[str, str]) -> Setting:
     grouped = unit == "pe_cycles" and re.fullmatch(r"[1-9]\d{0,2}[ ,.']\d{3}", row["x"])
     x = (as_whole if grouped else as_real)(row["x"])
     curve, _, decoder = row["curve"].partition(_DECODED_BY)
-    curve, _, model = curve.partition(" ")
+    stated = re.fullmatch(r"(.*) with ([0-9]{1,9}) reads", curve)
+    curve, _, model = (stated[1] if stated else curve).partition(" ")
     model = row.get("model") or model or _model_of_version_1(unit, x, rber)
     texts = row["label"], model, row.get("decoder") or decoder or str(DEFAULT)
-    label, *names = (unicodedata.normalize("NFC", text.removeprefix("'")) for text in texts)
-    return Setting(row["key"], curve, label, unit, x, rber, n, q, iterations, *names)
+    label, model, decoder = (unicodedata.normalize("NFC", text.removeprefix("'")) for text in texts)
+    setting = Setting(row["key"], curve, label, unit, x, rber, n, q, iterations, model, decoder)
+    return replace(setting, reads=int(stated[2]) if stated else None)
 
 
 def _model_of_version_1(unit: str, x: float, rber: float | None) -> str:

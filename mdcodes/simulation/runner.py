@@ -13,8 +13,10 @@ import numpy as np
 from mdcodes.arguments import argument
 from mdcodes.channels.base import Channel
 from mdcodes.channels.cell_table import likelihoods_of
+from mdcodes.channels.flash.nlm import NLM
 from mdcodes.channels.rng import MAX_FRAMES, POINT_BITS
 from mdcodes.channels.sampling import drawn
+from mdcodes.codes.algebra import can_find_rank, rank
 from mdcodes.codes.code import Code
 from mdcodes.common import MAX_SEED, Array, Progress, no_progress
 from mdcodes.decoding.decoder import DEFAULT, AnyDecoder, BatchDecoder, OwnDecoder, chosen
@@ -40,6 +42,16 @@ def make_experiment(code: Code, channel: Channel, decoder: AnyDecoder, seed: int
     """Codes share the random stream of a channel setting, so that they meet like noise."""
     point = int(_hash(channel.settings())[: POINT_BITS // 4], 16)
     return Experiment(code, channel.law(code), decoder, seed, point)
+
+
+def listed_channels(
+    code: Code, channel: Channel | Iterable[Channel], progress: Progress
+) -> list[Channel]:
+    """Eb/N0 needs the rank, which is found here, where its progress can be shown."""
+    channels = list(channel) if isinstance(channel, Iterable) else [channel]
+    if can_find_rank(code) and any(each.position()[0] == "ebn0_db" for each in channels):
+        rank(code, progress)
+    return channels
 
 
 def noisy_frames(
@@ -77,7 +89,9 @@ def make_setting(code: Code, channel: Channel, decoder: AnyDecoder, label: str) 
     rber = getattr(channel, "rber", None)
     model = getattr(channel, "model_name", type(channel).__name__)
     sizes = code.n, code.q, decoder.iterations
-    return Setting(key, curve, label, unit, x, rber, *sizes, model, str(decoder))
+    reads = channel.settings().get("reads")
+    unusual = reads if isinstance(reads, int) and reads != NLM.reads else None
+    return Setting(key, curve, label, unit, x, rber, *sizes, model, str(decoder), unusual)
 
 
 def open_results(results: FilePath | None, decoder: AnyDecoder) -> ResultsFile | None:
@@ -144,7 +158,7 @@ def simulate(
         whole(argument("max_errors"), max_errors, 1, 2**63),
     )
     seed = whole("seed", seed, 0, MAX_SEED)
-    channels = list(channel) if isinstance(channel, Iterable) else [channel]
+    channels = listed_channels(code, channel, progress)
     experiments = [make_experiment(code, each, decoder, seed) for each in channels]
     settings = [make_setting(code, each, decoder, label) for each in channels]
     store = open_results(results, decoder)

@@ -73,6 +73,7 @@ class Setting:
     iterations: int
     model: str = ""
     decoder: str = str(DEFAULT)
+    reads: int | None = None  # of a Flash cell, if they are known not to be the usual 3
 
     def is_of(self, code: Code) -> bool:
         """Whether this is the code that was simulated."""

@@ -54,7 +54,7 @@ def write_vectors(
         reads = as_llr(checked_input(code, None, llr), is_llr=True).reshape(-1, code.n)
     else:
         frames = whole("frames", frames, 1, max(1, MAX_NUMBERS // per_iteration))
-        sent, reads = _noisy_codewords(code, channel, frames, seed)
+        sent, reads = _noisy_codewords(code, channel, frames, seed, progress)
     numbers = int(decode(code, llr=reads, decoder=decoder).iterations.sum()) * per_iteration
     if numbers > MAX_NUMBERS:
         raise InputError(
@@ -81,8 +81,10 @@ def write_vectors(
     return sum(record["converged"] for record in records)
 
 
-def _noisy_codewords(code: Code, channel: Channel, frames: int, seed: int) -> tuple[Array, Array]:
-    rng, encoder = generator(seed), Encoder(code)
+def _noisy_codewords(
+    code: Code, channel: Channel, frames: int, seed: int, progress: Progress
+) -> tuple[Array, Array]:
+    rng, encoder = generator(seed), Encoder(code, progress)
     sent = encoder.encode(rng.integers(0, 2, (frames, encoder.k)))
     llr = noisy_frames(code, channel, frames, seed=seed, llr=True)
     return sent, np.where(sent, -llr, llr)

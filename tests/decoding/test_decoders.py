@@ -177,3 +177,14 @@ def test_the_checksums_pass_every_codeword_and_few_other_words(q):
         passed.append(not np.bitwise_xor.reduce(covering))
     assert all(passed[:40])
     assert sum(passed[40:]) < 10
+
+
+@pytest.mark.filterwarnings("error")
+def test_known_bits_are_not_blamed_for_the_errors_around_them():
+    code, rng = mc.array_code(3, 7), np.random.default_rng(0)
+    llr = 2 + 2 * rng.standard_normal((400, code.n))
+    llr[:, :7] = 1000
+    failed = llr[~mc.decode(code, llr=llr).converged]
+    assert len(failed) > 20
+    for frame in failed:
+        assert not mc.decode(code, llr=frame).converged

@@ -150,3 +150,27 @@ def test_bad_points(cli):
         result = cli(f"design code.json -o md.json {options}")
         assert result.status == 2
         assert cause in result.err
+
+
+def test_a_column_and_a_row_with_no_entry():
+    code = mc.from_matrix(np.pad(mc.array_code(2, 3).to_numpy(), (0, 1)))
+    result = design(code, 3, channel=mc.BSC(1e-3), effort=0.01)
+    assert (result.code.column_weights == 0).sum() == 3
+    assert result.rates.after.fer > 2e-3  # each such column fails alone
+
+
+def test_one_class_needs_no_list_and_a_bad_target_is_named():
+    code = mc.array_code(3, 5)
+    assert (
+        design(code, 3, (4, 2), method="paper").code
+        == design(code, 3, [(4, 2)], method="paper").code
+    )
+    for bad in (4, (4, 2, 1), [(4,)], [None]):
+        with pytest.raises(mc.InputError, match="a target is a class"):
+            design(code, 3, bad)
+
+
+def test_a_profile_counts_beside_cycles():
+    code = mc.array_code(3, 5)
+    assert (4, 2) not in design(code, 3, cycles=6, effort=0.01).after
+    assert (4, 2) in design(code, 3, cycles=6, profile={(4, 2): 9}, effort=0.01).after

@@ -1,6 +1,12 @@
 import os
+import runpy
 import subprocess
 import sys
+import threading
+from concurrent.futures import CancelledError
+from functools import partial
+from pathlib import Path
+from types import SimpleNamespace
 
 import dask
 import psutil
@@ -88,3 +94,39 @@ def test_a_missing_extra_and_a_bad_address_are_named(monkeypatch):
     monkeypatch.delitem(sys.modules, "mdcodes.runtime.cluster")
     with pytest.raises(mc.InputError, match=r"\.\[cluster\]"):
         mc.simulate(CODE, CHANNEL, scheduler="tcp://127.0.0.1:0")
+
+
+def test_an_exception_of_the_user_s_decoder_is_its_own():
+    class UnusualError(Exception):
+        def __init__(self, one, other):
+            super().__init__(f"{one} {other}")
+
+    def raising(kind, *arguments):
+        def decoder(_):
+            raise kind(*arguments)
+
+        return decoder
+
+    options = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with LocalCluster(**options, processes=False, protocol="tcp://") as cluster:
+        run = partial(mc.simulate, CODE, CHANNEL, scheduler=cluster.scheduler_address)
+        for kind in (TimeoutError, FileNotFoundError, ImportError, CancelledError):
+            with pytest.raises(kind, match="mine") as error:
+                run(decoder=raising(kind, "mine"))
+            assert "in decoder" in error.value.__notes__[0]
+        with pytest.raises(RuntimeError, match="UnusualError: all mine"):
+            run(decoder=raising(UnusualError, "all", "mine"))
+        lock = threading.Lock()
+        with pytest.raises(mc.InputError, match="your decoder cannot be sent"):
+            run(decoder=lambda llr: lock.locked() * llr)
+
+
+def test_the_example_s_decoder_can_be_sent(monkeypatch):
+    """It holds nothing of `ldpc`, whose decoders cannot be pickled."""
+    monkeypatch.setitem(sys.modules, "ldpc", SimpleNamespace(BpDecoder=_unpicklable))
+    example = runpy.run_path(Path(__file__).parents[2] / "examples/ldpc_decoder.py")
+    assert jobs.Cluster(None, "").share(example["ldpc_min_sum"](CODE, 0.75, 20)).packed
+
+
+def _unpicklable(*_, **__):
+    return threading.Lock()

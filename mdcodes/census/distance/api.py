@@ -20,7 +20,7 @@ from mdcodes.census.distance.information_sets import (
 from mdcodes.census.distance.tree_search import Branch, Tree, make_state, search_tree
 from mdcodes.census.error_patterns import columns_of, orbit_keys, packed, values_of
 from mdcodes.census.symmetry import Symmetry, split_roots
-from mdcodes.codes.algebra import can_eliminate, rank
+from mdcodes.codes.algebra import can_find_rank, rank
 from mdcodes.codes.code import Code
 from mdcodes.codes.field import Field
 from mdcodes.common import (
@@ -129,7 +129,7 @@ class DistanceSearch:
         """Size by size: the first that is not ruled out, and its sets if they were all found."""
         code, left, self._spent = self.code, int(PROOF_STEPS * self._effort), [1]
         may_have_no_word = code.m >= code.n and self._anywhere and not self._tree.stopping
-        if may_have_no_word and can_eliminate(code) and rank(code) == code.n:
+        if may_have_no_word and can_find_rank(code) and rank(code) == code.n:
             return code.n + 1, 0, _lightest([])
         for size in range(1, min(code.n, largest, MAX_PROVED) + 1):
             count, found, steps = Fraction(), [], 0

@@ -135,11 +135,13 @@ def info(
     as_json: Json = False,
 ) -> None:
     """Give a code's rank, rate, girth, degrees and structure."""
-    code = source.load()
     if draw:
-        from mdcodes.plots.figures import save_figure
+        from mdcodes.plots.figures import check_figure_path, save_figure
         from mdcodes.plots.matrix import draw_matrix
 
+        check_figure_path(draw, source.path)
+    code = source.load()
+    if draw:
         save_figure(draw_matrix(code), draw)
     if matrices or latex:
         _show_matrices(code, latex, as_json)
@@ -166,7 +168,8 @@ def _show_matrices(code: "Code", latex: bool, as_json: bool) -> None:
 def show_code(code: "Code", as_json: bool) -> None:
     from mdcodes.codes.summary import describe
 
-    facts = describe(code)
+    with progress_bar() as progress:
+        facts = describe(code, progress)
     if facts["rank"] is None:
         tell("warning: the matrix is past the size limit of elimination, so its rank is left out")
     if as_json:

@@ -84,7 +84,7 @@ def design(
         raise InputError("give either --uas, --structure and --cycles, or --profile")
     if len(channel.channels) > 1:
         raise InputError(f"a design takes one channel point, not {len(channel.channels)}")
-    check_output(output, source.path, profile)
+    check_output(output, source.path, profile, *channel.files)
     od = source.load()
     with progress_bar(channel.note) as progress:
         result = api.design(

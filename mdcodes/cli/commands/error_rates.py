@@ -2,6 +2,7 @@
 
 import logging
 import shlex
+import warnings
 from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,7 +15,7 @@ from mdcodes.cli.options.common import Group, Json, Seed, Workers, exactly_one, 
 from mdcodes.cli.options.decoder import DecoderOptions
 from mdcodes.cli.render import error_rates as render
 from mdcodes.cli.render.output import emit, progress_bar, say, table
-from mdtheory.errors import InputError, whole
+from mdtheory.errors import InputError, NotStoredWarning, whole
 
 if TYPE_CHECKING:
     from mdcodes.simulation.statistics import Point
@@ -150,7 +151,7 @@ def floor(
     Or ask where a rate is reached. The search starts from any points that you give:
       mdcodes floor md1.json --model parnell --solve-uber 1e-12
     """
-    from mdcodes.files import check_writable
+    from mdcodes.files import check_distinct, check_writable
     from mdcodes.floors import api, storage
     from mdcodes.floors.failures import MAX_FAILING_FRAMES
     from mdcodes.floors.operating_point import operating_point
@@ -164,7 +165,8 @@ def floor(
             raise InputError("--save-frames needs given points: find the point first")
         if save_frames.suffix.lower() != ".npz":
             raise InputError(f"--save-frames writes an npz file: end {save_frames} in .npz")
-        check_writable(save_frames, source.path)
+        check_writable(save_frames, source.path, *channel.files)
+        check_distinct(run.arguments(source)["results"], save_frames)
         frames = whole(
             "--frames", USUAL_FRAMES if frames is None else frames, 1, MAX_FAILING_FRAMES
         )
@@ -185,7 +187,11 @@ def floor(
                 None,
                 api.floor(code, channel.channels, frames=frames or 0, **options),
             )
-    written = storage.save_frames(estimates, save_frames) if save_frames else 0
+    written = None
+    try:
+        written = storage.save_frames(estimates, save_frames) if save_frames else None
+    except InputError as error:
+        warnings.warn(str(error), NotStoredWarning, 1)
     if as_json:
         record = {"points": [render.estimate_record(each) for each in estimates]}
         solved = {"operating_point": render.operating_record(found)} if found else {}
@@ -199,7 +205,7 @@ def floor(
             render.show_worst_sets(each)
     if found:
         render.show_operating_point(found)
-    if save_frames:
+    if written is not None:
         say(f"Wrote {written} failing frames into {save_frames}.")
 
 
@@ -224,7 +230,7 @@ def vectors(
 
     if len(channel.channels) != 1:
         raise InputError(f"test vectors take one channel point, not {len(channel.channels)}")
-    check_writable(output, source.path)
+    check_writable(output, source.path, *channel.files)
     code, decoder, (point,) = source.load(), decoding.decoder, channel.channels
     with progress_bar(channel.note) as progress:
         converged = write_vectors(
@@ -258,9 +264,10 @@ def plot(
     """Draw error-rate curves with their intervals."""
     from mdcodes.floors.storage import estimates_in
     from mdcodes.plots import curves
-    from mdcodes.plots.figures import save_figure
+    from mdcodes.plots.figures import check_figure_path, save_figure
     from mdcodes.simulation.results import points_in, results_files
 
+    check_figure_path(output, *files)
     opened = results_files(files)
     points = [each for each in points_in(opened) if unit in (None, each.setting.unit)]
     estimates = [each for each in estimates_in(opened) if unit in (None, each.setting.unit)]

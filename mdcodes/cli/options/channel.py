@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 from typer import Option
 
 from mdcodes.cli.options.common import Group, exactly_one, parse_numbers, parse_values
-from mdtheory.errors import InputError
+from mdtheory.errors import InputError, warn
 
 if TYPE_CHECKING:
     from mdcodes.channels.base import Channel
@@ -86,6 +86,11 @@ class ChannelOptions(Group):
         self.channels: list[Channel] = []
         self.note = ""
         self._settle()
+
+    @property
+    def files(self) -> list[Path]:
+        """Those that it reads."""
+        return [*filter(None, [self._others.fits, *(self._points["transitions"] or ())])]
 
     @property
     def _has_points(self) -> bool:
@@ -167,6 +172,10 @@ def make_channels(
     if copy_offsets is None:
         return [*channels]
     offsets = parse_numbers("--copy-offsets", copy_offsets)
+    if option == "rber" and any(offsets):
+        if max(map(abs, offsets)) < 1:
+            raise InputError("--copy-offsets adds P/E cycles, not an RBER: give the wear with --pe")
+        warn("--copy-offsets adds P/E cycles, to the wear that has each --rber")
     return [CopyOffsets(channel, offsets) for channel in channels]
 
 

@@ -4,7 +4,7 @@ import codecs
 import json
 import re
 import sys
-import time
+import threading
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
@@ -12,7 +12,7 @@ from typing import Any
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 from rich.text import Text
 
@@ -118,7 +118,7 @@ def progress_bar(note: str = "") -> Iterator[Callable[[str, float], None]]:
     step_column, left_column = (
         TextColumn(f"{{task.{field}}}", markup=False) for field in ("description", "fields[left]")
     )
-    columns = step_column, BarColumn(), TaskProgressColumn(), left_column
+    columns = step_column, BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), left_column
     bar = Progress(
         *columns,
         console=console,
@@ -127,7 +127,7 @@ def progress_bar(note: str = "") -> Iterator[Callable[[str, float], None]]:
         redirect_stdout=sys.stdout.isatty(),  # tables go above the bar, but stay in their file
     )
     task = bar.add_task("", total=1, left="", visible=False)
-    time_left, logged = TimeLeft(), time.monotonic()
+    time_left, latest, ended = TimeLeft(), "", threading.Event()
     notes = [note] if note else []
 
     def tell_note() -> None:
@@ -135,14 +135,22 @@ def progress_bar(note: str = "") -> Iterator[Callable[[str, float], None]]:
             tell(notes.pop())
 
     def update(step: str, done: float) -> None:
-        nonlocal logged
+        nonlocal latest
         tell_note()
-        now, left = time.monotonic(), time_left.text(step, done)
+        left = time_left.text(step, done)
         bar.update(task, description=printable(step), completed=done, left=left, visible=True)
-        if not console.is_terminal and now - logged > LOG_SECONDS:
-            logged = now
-            tell(f"{step}: {done:.0%} {left}".rstrip())
+        if not (latest or console.is_terminal):
+            threading.Thread(target=log, daemon=True).start()
+        latest = f"{step}: {done:.0%} {left}".rstrip()
+
+    def log() -> None:
+        """From a thread of its own, so that a step which says nothing for long is still shown."""
+        while not ended.wait(LOG_SECONDS):
+            tell(latest)
 
     with bar if console.is_terminal else nullcontext():
-        yield update
+        try:
+            yield update
+        finally:
+            ended.set()
     tell_note()

@@ -1,10 +1,12 @@
 """The check rule of min-sum, in floats and in integers. docs/decoders.md states the arithmetic."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 from numba import types
 
+from mdcodes.arguments import argument
 from mdcodes.codes.code import Code
 from mdcodes.common import Array
 from mdcodes.decoding.rules.base import LARGEST_LLR, SCALE_UNIT, Rule, Steps, integer_read
@@ -23,6 +25,7 @@ from mdcodes.runtime.simd import (
     splat,
     spread,
 )
+from mdtheory.errors import warn
 
 if TYPE_CHECKING:
     from mdcodes.decoding.decoder import Decoder
@@ -112,6 +115,22 @@ class MinSum(Rule):
         gain = largest / decoder.saturation
         scale, offset = (int(SCALE_UNIT * x + 0.5) for x in (decoder.scale, decoder.offset * gain))
         return IntegerMinSum(largest, scale, SCALE_UNIT // 2 - offset, np.float32(gain))
+
+    def check_code(self, code: Code, decoder: "Decoder") -> None:
+        super().check_code(code, decoder)
+        if not (bits := decoder.bits):
+            return
+        for name, without in (
+            ("offset", replace(decoder, offset=0)),
+            ("scale", replace(decoder, scale=1)),
+        ):
+            same = (answer_sizes(without, bits) == answer_sizes(decoder, bits)).all()
+            if without != decoder and same:
+                step = decoder.saturation / (2 ** (bits - 1) - 1)
+                warn(
+                    f"{argument(name, getattr(decoder, name))} changes no answer: it is lost in"
+                    f" rounding, as one step of {bits} bits is an LLR of {step:g}"
+                )
 
     def reference_sizes(self, others: Array, decoder: "Decoder") -> Array:
         least = others.min(axis=1, initial=LARGEST_LLR)

@@ -45,7 +45,7 @@ def _with_weights(solution: Solution, request: Request) -> Solution:
 def _by_guess(draft: Draft, request: Request) -> Solution:
     problem, tuning, notes = draft.problem, draft.problem.tuning, list[str]()
     classes, absent, irremovable = request.classes, list[UASClass](), dict[UASClass, int]()
-    if unnamed := not (request.classes or request.lengths):
+    if unnamed := request.leaves_classes_open:
         classes, absent = (censuses := Censuses(problem)).choose_classes(request.failures)
         classes, irremovable = sorted(classes), censuses.worth_reporting(classes)
         if left_out := ", ".join(map(str, sorted(censuses.irremovable))):

@@ -1,7 +1,7 @@
 """Which classes to design against: those that the user names, or that a census or search finds."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -38,6 +38,11 @@ class Request(NamedTuple):
     decoder: AnyDecoder
     keep_weights: bool
 
+    @property
+    def leaves_classes_open(self) -> bool:
+        """To a census. Cycles alone need no class, unless a profile comes with them."""
+        return not self.classes and (not self.lengths or bool(self.failures))
+
 
 class Named(NamedTuple):
     classes: list[UASClass]
@@ -52,8 +57,10 @@ def named_targets(
     for target in targets:
         if isinstance(target, OneStructure):
             kinds.update(kinds_and_girth(od, target, leafless)[0])
-        else:
+        elif isinstance(target, Sized) and len(target) == 2:
             whole_classes.add(check_class(*target))
+        else:
+            raise InputError(f"a target is a class (a, d1) or a structure, not {target!r}")
     if leafless and not (whole_classes or kinds):
         raise InputError("a design against leafless sets needs their classes or structures")
     structures = {
@@ -155,7 +162,7 @@ def classes_to_report(
     problem: Problem, request: Request, share: float = 1
 ) -> tuple[list[UASClass], list[UASClass], dict[UASClass, int]]:
     """For a method that aims at no class: those that occur, are absent, and are irremovable."""
-    if request.classes or request.lengths:
+    if not request.leaves_classes_open:
         return request.classes, [], {}
     present, absent = (censuses := Censuses(problem, share)).choose_classes(request.failures)
     return sorted(present), absent, censuses.worth_reporting(present)
@@ -173,10 +180,9 @@ class SearchedSets:
         self._graph = graph = replace(code, gf=Field(), values=np.ones(code.edges, np.uint8))
         self._share = Symmetry.of_decoding(graph).orbit_size * copies
         width = int(self._tuning.beam_width * sqrt(min(problem.effort, 16)))
-        problem.progress("searching for sets", 0.0)
         with open_workers(problem.workers) as pool:
             self._families = find_families(
-                graph, width, problem.seed, pool, self._tuning.floor.beam
+                graph, width, problem.seed, pool, self._tuning.floor.beam, progress=problem.progress
             )
 
     def size(self, each: UASClass) -> float:
