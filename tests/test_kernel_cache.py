@@ -145,6 +145,6 @@ def test_the_code_of_one_signature_is_never_taken_for_another(tmp_path):
 
 @pytest.mark.parametrize("name", ["FunctionCache", "IndexDataCacheFile"])
 def test_kernels_run_if_numba_renames_its_cache_classes(tmp_path, name):
-    renamed = f"from numba.core import caching; del caching.{name}"
+    renamed = f"from numba.core import caching, ccallback; del caching.{name}"
     assert python("-c", renamed + GIRTH, cwd=ROOT, NUMBA_CACHE_DIR=tmp_path) == ["8"]
     assert not list(tmp_path.rglob("*.nb?"))

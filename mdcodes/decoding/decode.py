@@ -129,23 +129,25 @@ def _warn_of_sure_reads(
     """Of a read that most of its checks object to, and that all of them could not overturn.
 
     Checks also object to a known bit, for the errors around it. So a read is blamed only if the
-    frame converges without it, and then has another value there.
+    frame converges without it, and then is sure of another value there.
     """
     if decoder.bits:
         return False
-    with np.errstate(divide="ignore"):
-        logs = frame if engine.takes_llr else np.log(frame)
-    sureness = (
-        abs(logs) if code.q == 2 else np.diff(np.sort(logs.reshape(code.n, -1))[:, -2:])[:, 0]
-    )
+
+    def sureness(row: Array) -> Array:
+        with np.errstate(divide="ignore"):
+            logs = (row if engine.takes_llr else np.log(row)).reshape(code.n, -1)
+        return np.asarray(abs(logs) if code.q == 2 else np.diff(np.sort(logs)[:, -2:]))[:, 0]
+
     weights, clip = code.column_weights, decoder.saturation
     objections = np.bincount(code.columns, code.syndrome(word)[code.rows] > 0, code.n)
-    stuck = np.flatnonzero((2 * objections > weights) & (sureness >= weights * clip))
+    stuck = np.flatnonzero((2 * objections > weights) & (sureness(frame) >= weights * clip))
     if len(stuck):
         erased = frame.reshape(code.n, -1).copy()
         erased[stuck] = 0 if engine.takes_llr else 1
         again = _run(code, engine, erased.reshape(1, -1))
-        stuck = stuck[(again.words[0, stuck] != word[stuck]) & bool(again.converged[0])]
+        overturned = (again.words[0] != word) & (sureness(again.soft[0]) >= clip)
+        stuck = stuck[overturned[stuck] & bool(again.converged[0])]
     for column in stuck[np.argsort(-weights[stuck], kind="stable")][:1]:
         cure = "raise the clip, as in decoder=Decoder(clip=1000)" if code.q == 2 else ""
         warn(

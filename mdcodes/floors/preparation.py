@@ -61,13 +61,17 @@ class _Searches:
         self._codewords = self._stopping_sets = 0  # the sizes up to which they are known
         self._doubt: Doubt | None = None
 
+    @property
+    def _leads(self) -> list[Lead]:
+        return [*self._planted_leads, *self._proved_leads]
+
     def settle(self, pilot: Callable[[list[Lead]], SamplingPlan]) -> Preparation:
         while True:
-            plan = pilot([*self._planted_leads, *self._proved_leads])
+            plan = pilot(self._leads)
             more_words, more_sets = self._seek_words(plan), self._extend_survey(plan)
             if not (more_words or more_sets):
                 break
-        planted = self._planting.bound([*self._planted_leads, *self._proved_leads])
+        planted = self._planting.bound(self._leads)
         bound = max(self._proved, planted, key=lambda each: each.fer)
         searched = Searched(self._sources.survey.corners, self._codewords, self._stopping_sets)
         return Preparation(plan, bound, searched, self._doubt)

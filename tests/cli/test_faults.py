@@ -152,7 +152,7 @@ def test_estimates_outlive_a_disk_that_fills(cli, code, option, monkeypatch):
         ("simulate code.json --ebn0 1 --decoder min-sum --bits 3 --scale 0.9", "--scale 0.9 ch"),
         ("simulate md.json --rber 0.05 --copy-offsets 0,0,500", "adds P/E cycles"),
         ("simulate md.json --rber 0.05 --copy-offsets 0,0,0.01", "error: .* not an RBER"),
-        ("simulate md.json --pe 90000 --copy-offsets 0,0,0.01", "next to nothing"),
+        ("simulate md.json --pe 80000 --copy-offsets 0,0,0.01", "next to nothing"),
     ],
 )
 def test_an_option_that_does_nothing_says_so(cli, code, command, said):

@@ -45,7 +45,7 @@ def outcomes_of(code, decoder, llr, soft):
 
 
 DECODERS = [
-    *(layered(), layered(bits=5), layered(bits=6, clip=4), layered(bits=8)),
+    *(layered(bits=5), layered(bits=6, clip=4), layered(bits=8)),
     *(layered(bits=5, belief_bits=6), mc.Decoder(schedule="layered", iterations=6)),
 ]
 

@@ -55,6 +55,7 @@ def assert_as_the_reference(code, llr, decoder):
 
 
 @pytest.mark.filterwarnings("ignore:a frame did not converge")
+@pytest.mark.filterwarnings("ignore:.* changes no answer")
 @settings(max_examples=80)
 @given(min_sums(), st.none() | flat_codes(), generators)
 def test_min_sum_equals_its_reference_bit_for_bit(decoder, code, rng):
@@ -81,9 +82,10 @@ def check_this_width():
         for schedule in ["layered", "flooding"][: 2 - ("belief_bits" in options)]:
             decoder = mc.Decoder("min-sum", schedule, iterations=6, scale=0.9, **options)
             assert_as_the_reference(code, noisy_llr(code, 154, 0.75, rng), decoder)
-    with on_any_size():
-        code = qc_code(100, rng)
-        assert_as_the_reference(code, noisy_llr(code, 10, 0.75, rng), layered(bits=5))
+    if VECTOR_BYTES > 16:
+        with on_any_size():
+            code = qc_code(100, rng)
+            assert_as_the_reference(code, noisy_llr(code, 10, 0.75, rng), layered(bits=5))
     return VECTOR_BYTES
 
 

@@ -49,7 +49,7 @@ def literals(text: str) -> list[Literal]:
     if not re.search(r"[=:]|<-|\breturn\b|\w\s*\(\s*\[", text) or not re.search(r"[\[{(]", text):
         return []
     dialect = dialect_of(text)
-    source, found, outside, at, line = dialect.bare(text), [], [], 0, 1
+    source, found, outside, at, line = dialect.bare(text), list[_Statement](), [], 0, 1
     for start, end in _groups(source):
         if len(found) > MAX_TABLES:
             break
