@@ -3,6 +3,7 @@
 Every reading is tried, and judged by the code that it gives. Only plausible ones are offered.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -13,7 +14,7 @@ from mdcodes.formats.matrices import dense, dvb, edges, index_lists, plausibilit
 from mdcodes.formats.matrices.checks import Fit
 from mdcodes.formats.numbers import Numbers
 from mdcodes.formats.options import Options
-from mdtheory.errors import InputError, held_warnings
+from mdtheory.errors import InputError, held_warnings, warn
 
 HOW_TO_HAND_IT = (
     "save the matrix as an alist, as Matrix Market or as an edge list, or give it to"
@@ -21,6 +22,7 @@ HOW_TO_HAND_IT = (
 )
 MOST_BLOCKS = 50  # in a column of a base table, on average
 LEAST_LISTS = 4
+TALL = 2  # a table with so many rows for each column is refused, unless it is asked for
 
 _Reading = tuple[str, str, Callable[[], Code]]  # its format, and how it is offered
 
@@ -47,6 +49,32 @@ def advice(numbers: Numbers) -> str:
     if found := offers(numbers):
         return "it may hold " + "; or ".join(found)
     return f"no reading gives a plausible LDPC code, so its layout is unknown: {HOW_TO_HAND_IT}"
+
+
+def judge(name: str, code: Code, numbers: Numbers, options: Options) -> None:
+    """Refuse or warn of the `code` that the format `name` made of a bare table."""
+    as_written = name == "edges" or (name == "dense" and numbers.is_binary)
+    is_telling = len(numbers.values) >= plausibility.TELLING_CELLS
+    if code.m >= TALL * code.n and is_telling and not (as_written or options.format):
+        sums = "; two columns are no base table, and a sum of circulants is written a&b"
+        raise InputError(
+            f"would give {code.m} rows and only {code.n} columns, which"
+            f" {argument('format', name)} accepts"
+            f"{sums * (name == 'base-table' and int(numbers.lengths[0]) == 2)}; {advice(numbers)}"
+        )
+    if is_telling and (faults := plausibility.faults(code, as_written=as_written)):
+        others = ["packed words"] if numbers.is_binary else offers(numbers, but=name)
+        warn(
+            f"as it was read, this is no usual LDPC code: {faults[0]}"
+            + "".join(f"; it may hold {each}" for each in others)
+        )
+
+
+def warn_of_titles(numbers: Numbers, name: str) -> None:
+    for line, title in numbers.titles:
+        is_list = re.search(r"[:=][\s\[{(]*(-?\d+[\s,]+){2}-?\d", title)
+        if is_list and not (name == "edges" and edges.KEYWORD.fullmatch(title)):
+            warn(f"line {line} lists numbers, and was skipped as a title")
 
 
 def _readings(numbers: Numbers) -> Iterator[_Reading]:

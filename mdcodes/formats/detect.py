@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdcodes.arguments import argument
 from mdcodes.codes.code import Code
-from mdcodes.formats.advice import HOW_TO_HAND_IT, advice, offers
+from mdcodes.formats.advice import HOW_TO_HAND_IT, advice, judge, offers, warn_of_titles
 from mdcodes.formats.containers import latex, matlab, npz, octave, source, xlsx
 from mdcodes.formats.containers.tables import Content, Matrix, pick
 from mdcodes.formats.matrices import (
@@ -21,14 +20,13 @@ from mdcodes.formats.matrices import (
     matrix_market,
     native,
     pchk,
-    plausibility,
     qc,
 )
 from mdcodes.formats.matrices.checks import Fit, without_header
 from mdcodes.formats.numbers import Numbers, read_numbers
 from mdcodes.formats.options import Options
 from mdcodes.text import plain_text
-from mdtheory.errors import InputError, warn
+from mdtheory.errors import InputError
 
 
 class Format(NamedTuple):
@@ -72,7 +70,6 @@ BANNERED = {
 BINARY = {"pchk": pchk, "mat": matlab, "npz": npz}
 FORMATS = [*OF_NUMBERS, *BANNERED, *BINARY]
 _LABELS = re.compile(r"\A([,;\t])(0\1(?:\d{1,9}\1)*+\d{1,9})[ \t]*(?=\n0\1)")
-_TALL = 2  # a table with so many rows for each column is refused, unless it is asked for
 
 
 def unpack(data: bytes, options: Options) -> Content:
@@ -109,12 +106,12 @@ def _unpack_text(text: str, options: Options) -> Content:
 
 
 def _without_labels(text: str) -> str:
-    """As pandas writes them: an empty corner, and a first row and column that count from 0."""
+    """As pandas writes them: an empty corner, and a first row and column that count up."""
     if not (header := _LABELS.match(text)):
         return text
     label, rest = rf"(?m)^(\d{{1,9}}){header[1]}", text[header.end() :]
-    columns, rows = header[2].split(header[1]), re.findall(label, rest)
-    counts_up = all([*map(int, each)] == [*range(len(each))] for each in (columns, rows))
+    columns, rows = [*map(int, header[2].split(header[1]))], [*map(int, re.findall(label, rest))]
+    counts_up = columns == [*range(len(columns))] and rows == sorted({*rows})
     return re.sub(label, "", rest) if counts_up else text
 
 
@@ -127,9 +124,9 @@ def read_as_claimed(numbers: Numbers, options: Options, transpose: bool = False)
         name, matrix = found
     else:
         name, matrix = _read_bare(own := without_header(numbers, options), options)
-    _warn_of_titles(numbers, name)
+    warn_of_titles(numbers, name)
     if name in BARE or name in LISTS:
-        _judge(name, matrix.code.transposed() if transpose else matrix.code, own, options)
+        judge(name, matrix.code.transposed() if transpose else matrix.code, own, options)
     return matrix
 
 
@@ -161,31 +158,6 @@ def _read_bare(numbers: Numbers, options: Options) -> tuple[str, Matrix]:
         elif not numbers.is_rectangle:
             complaint = "has lines of unequal lengths"
     raise InputError(f"{complaint}; {advice(numbers)}")
-
-
-def _judge(name: str, code: Code, numbers: Numbers, options: Options) -> None:
-    as_written = name == "edges" or (name == "dense" and numbers.is_binary)
-    is_telling = len(numbers.values) >= plausibility.TELLING_CELLS
-    if code.m >= _TALL * code.n and is_telling and not (as_written or options.format):
-        sums = "; two columns are no base table, and a sum of circulants is written a&b"
-        raise InputError(
-            f"would give {code.m} rows and only {code.n} columns, which"
-            f" {argument('format', name)} accepts"
-            f"{sums * (name == 'base-table' and int(numbers.lengths[0]) == 2)}; {advice(numbers)}"
-        )
-    if is_telling and (faults := plausibility.faults(code, as_written=as_written)):
-        others = ["packed words"] if numbers.is_binary else offers(numbers, but=name)
-        warn(
-            f"as it was read, this is no usual LDPC code: {faults[0]}"
-            + "".join(f"; it may hold {each}" for each in others)
-        )
-
-
-def _warn_of_titles(numbers: Numbers, name: str) -> None:
-    for line, title in numbers.titles:
-        is_list = re.search(r"[:=][\s\[{(]*(-?\d+[\s,]+){2}-?\d", title)
-        if is_list and not (name == "edges" and edges.KEYWORD.fullmatch(title)):
-            warn(f"line {line} lists numbers, and was skipped as a title")
 
 
 def _best_of(
