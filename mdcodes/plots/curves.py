@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from mdcodes.channels.flash.nlm import uber
+from mdcodes.channels.flash.nlm import NLM, uber
 from mdcodes.decoding.decoder import DEFAULT
 from mdcodes.floors.estimate import Estimate
 from mdcodes.plots.figures import COLOURS, LINES, MARKERS, literal, new_axes
@@ -144,9 +144,10 @@ def _styles(labels: list[str], models: list[str]) -> list[dict[str, Any]]:
 def _labels(samples: list[AnyPoint], models: list[str] | None) -> list[str]:
     """Curves that share a name are told apart by their decoders, or else by their hash."""
     settings = [point.setting for point in samples]
+    usual = {each.reads for each in settings} <= {None, NLM.reads}
     names = [
         _abridged(each.label or "code", MAX_LABEL)
-        + f", {each.reads} read{'s' * (each.reads != 1)}" * bool(each.reads)
+        + f", {each.reads} read{'s' * (each.reads != 1)}" * bool(each.reads and not usual)
         for each in settings
     ]
     if models:

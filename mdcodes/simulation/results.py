@@ -6,7 +6,7 @@ repeated, and two runs may share a file, and still no frame is counted twice.
 
 Version 2 adds the column `model`, and version 3 `decoder`. An older file keeps its columns, so a
 row that is added to it has what they lack after the hash in `curve`. In every version,
-a number of reads other than 3 stands there too.
+the number of reads of a Flash cell may stand there too.
 
 The rows of `floor` have a format of their own and no counts, so they never add to a total.
 """
@@ -154,9 +154,10 @@ class ResultsFile:
         row = dict(zip(COLUMNS, cells, strict=True))
         if self._header and "model" not in self._header:
             row["curve"] = f"{setting.curve} {model}"
-        if setting.reads is not None:
+        is_older = bool(self._header) and "decoder" not in self._header
+        if setting.reads is not None and not (is_older and setting.reads == NLM.reads):
             row["curve"] += f" with {setting.reads} reads"
-        if self._header and "decoder" not in self._header and setting.decoder != str(DEFAULT):
+        if is_older and setting.decoder != str(DEFAULT):
             row["curve"] += _DECODED_BY + texts.decoder
         text = io.StringIO()
         writer = csv.writer(text, delimiter=self._delimiter, lineterminator="\n")

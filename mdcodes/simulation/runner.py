@@ -13,7 +13,6 @@ import numpy as np
 from mdcodes.arguments import argument
 from mdcodes.channels.base import Channel
 from mdcodes.channels.cell_table import likelihoods_of
-from mdcodes.channels.flash.nlm import NLM
 from mdcodes.channels.rng import MAX_FRAMES, POINT_BITS
 from mdcodes.channels.sampling import drawn
 from mdcodes.codes.algebra import can_find_rank, rank
@@ -89,9 +88,8 @@ def make_setting(code: Code, channel: Channel, decoder: AnyDecoder, label: str) 
     rber = getattr(channel, "rber", None)
     model = getattr(channel, "model_name", type(channel).__name__)
     sizes = code.n, code.q, decoder.iterations
-    reads = channel.settings().get("reads")
-    unusual = reads if isinstance(reads, int) and reads != NLM.reads else None
-    return Setting(key, curve, label, unit, x, rber, *sizes, model, str(decoder), unusual)
+    reads = reads if type(reads := channel.settings().get("reads")) is int else None
+    return Setting(key, curve, label, unit, x, rber, *sizes, model, str(decoder), reads)
 
 
 def open_results(results: FilePath | None, decoder: AnyDecoder) -> ResultsFile | None:

@@ -73,7 +73,7 @@ class Setting:
     iterations: int
     model: str = ""
     decoder: str = str(DEFAULT)
-    reads: int | None = None  # of a Flash cell, if they are known not to be the usual 3
+    reads: int | None = field(default=None, compare=False)  # of a Flash cell, if they are recorded
 
     def is_of(self, code: Code) -> bool:
         """Whether this is the code that was simulated."""

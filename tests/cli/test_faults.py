@@ -191,7 +191,10 @@ def test_curves_that_differ_in_their_reads_say_so(cli, code):
     for reads in (3, 5):
         cli(f"simulate code.json --pe 90000 --reads {reads} --max-frames 50 --results out.csv")
     legend = mc.plot(mc.read_results("out.csv")).axes[0].get_legend()
-    assert [text.get_text() for text in legend.get_texts()][:2] == ["code", "code, 5 reads"]
+    assert [text.get_text() for text in legend.get_texts()][:2] == [
+        "code, 3 reads",
+        "code, 5 reads",
+    ]
 
 
 def test_a_long_label_leaves_the_curves_their_room():
