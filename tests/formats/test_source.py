@@ -263,3 +263,12 @@ def test_each_branch_s_table_can_be_picked(table_of):
     wide = [[[first, *range(70)], [1] * 71] for first in (5, 6)]
     text = "def f(r):\n" + "".join(f"  if r:\n    B = np.array(\n{each})\n" for each in wide)
     assert [table_of(text, pick=number) for number in (1, 2)] == wide
+
+
+@pytest.mark.parametrize("width", [8, 16])
+def test_a_declared_size_is_not_taken_for_a_type(table_of, width):
+    rows = [[40_000] * width, [*range(width)]]
+    braces = str(rows).replace("[", "{").replace("]", "}")
+    assert table_of(f"int B[2][{width}] = {braces};") == rows
+    with pytest.raises(mc.InputError, match="does not fit the type"):
+        table_of(f"int{width}_t B[2][{width}] = {braces};")

@@ -21,7 +21,7 @@ Tree: TypeAlias = "Row | list[Tree]"
 _NUMBER = rf"(?:{REAL}(?:&\d+)*|(?:\w+\.)?(?i:nan))(?!\S)"
 _NUMBERS, _IS_NUMBER = re.compile(rf"(?:\s*+{_NUMBER})*+\s*"), re.compile(_NUMBER)
 _TYPE = re.compile(
-    r"\b(u|unsigned )?(?:int|i|(?<=u))?(8|16|char|byte)(?:_t)?\b|\b(_Bool|bool|logical)"
+    r"\b(u|unsigned )?(?:int|i)?((?<=[a-z])(?:8|16)|char|byte)(?:_t)?\b|\b(_Bool|bool|logical)"
 )
 WORDS_OF_A_TABLE = 6  # a list of lists with no number needs so many cells to pass for a table
 MOST_PAIRS = 16
