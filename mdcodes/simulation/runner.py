@@ -88,7 +88,8 @@ def make_setting(code: Code, channel: Channel, decoder: AnyDecoder, label: str) 
     rber = getattr(channel, "rber", None)
     model = getattr(channel, "model_name", type(channel).__name__)
     sizes = code.n, code.q, decoder.iterations
-    reads = reads if type(reads := channel.settings().get("reads")) is int else None
+    stated = channel.settings().get("reads")
+    reads = stated if type(stated) is int else None
     return Setting(key, curve, label, unit, x, rber, *sizes, model, str(decoder), reads)
 
 
