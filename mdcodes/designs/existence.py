@@ -95,7 +95,7 @@ def existence_of(ends: Sequence[Ends], m: int, M: int) -> tuple[Key, Existence]:
 
     def walk(first: int) -> tuple[Key, dict[int, Form]]:
         """Breadth first, noting in which copy each node lies relative to the first."""
-        order, copy, key = [first], {first: Form()}, []
+        order, copy, key, pairs = [first], {first: Form()}, [], []
         for node in order:
             links = []
             for unit, check in sorted(ends[node]):
@@ -103,12 +103,16 @@ def existence_of(ends: Sequence[Ends], m: int, M: int) -> tuple[Key, Existence]:
                     if other not in copy:
                         order.append(other)
                         copy[other] = (*copy[node], (unit, 1), (its_unit, -1))
-                    links.append((unit, order.index(other)))
-            key.append(tuple(sorted(links)))
-        return tuple(key), copy
+                    links.append((unit, order.index(other), its_unit))
+            links.sort()
+            key.append(tuple((unit, place) for unit, place, _ in links))
+            pairs += [(unit, its_unit) for unit, _, its_unit in links]
+        # Two nodes that share several checks can pair their units in more than one way.
+        return (*key, tuple(pairs)), copy
 
     firsts = [min(own, default=(-1,))[0] for own in ends]  # a column may have no entry
-    walks = (walk(node) for node, first in enumerate(firsts) if first == min(firsts))
+    lowest = min(firsts)
+    walks = (walk(node) for node, first in enumerate(firsts) if first == lowest)
     key, copy = min(walks, key=lambda walked: walked[0])
     zero, involves, copies = set[Form](), set[int](), defaultdict(list)
     for check, members in sharing.items():

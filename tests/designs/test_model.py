@@ -1,3 +1,4 @@
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 
 import mdcodes as mc
 import mdtheory as mt
+from mdcodes.codes.code import Structure
 from mdcodes.designs.existence import form, share_vanishing
 from mdcodes.designs.problem import Problem
 from mdtheory import brute_force
@@ -48,6 +50,14 @@ def test_the_models_counts_are_those_of_the_real_matrix(od, M, rng):
     for R in unseen:
         real = census(problem, R)
         assert all(number <= real[key] for key, number in table.instances(R).items())
+
+
+def test_sets_that_pair_the_same_circulants_differently_are_kept_apart():
+    H = [[1, 1, 1, 0, 1, 1], [1, 1, 0, 1, 1, 1], [1, 1, 0, 1, 1, 1], [1, 1, 1, 0, 1, 1]]
+    problem = whole_problem(replace(mc.from_matrix(H), structure=Structure(z=2)), 2)
+    for R in np.random.default_rng(0).integers(0, 2, (20, problem.units)):
+        known = problem.orbits(CLASSES) | problem.orbits(CLASSES, R)
+        assert problem.table(known.values()).instances(R) == census(problem, R)
 
 
 @given(st.lists(st.tuples(*[st.integers(-3, 3)] * 3), max_size=4), st.integers(2, 12))
