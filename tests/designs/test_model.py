@@ -55,8 +55,11 @@ def test_the_models_counts_are_those_of_the_real_matrix(od, M, rng):
 def test_sets_that_pair_the_same_circulants_differently_are_kept_apart():
     H = [[1, 1, 1, 0, 1, 1], [1, 1, 0, 1, 1, 1], [1, 1, 0, 1, 1, 1], [1, 1, 1, 0, 1, 1]]
     problem = whole_problem(replace(mc.from_matrix(H), structure=Structure(z=2)), 2)
-    for R in np.random.default_rng(0).integers(0, 2, (20, problem.units)):
-        known = problem.orbits(CLASSES) | problem.orbits(CLASSES, R)
+    known = problem.orbits(CLASSES)
+    arrangements = np.random.default_rng(0).integers(0, 2, (20, problem.units))
+    for R in arrangements:
+        known |= problem.orbits(CLASSES, R)
+    for R in arrangements:
         assert problem.table(known.values()).instances(R) == census(problem, R)
 
 
