@@ -17,6 +17,7 @@ from mdtheory.naming import canonical_name
 FALSE_ALARM = 1e-6
 
 generators = st.integers(0, 2**32).map(np.random.default_rng)
+SCHEDULES = st.sampled_from(["flooding", "layered"])
 
 
 def plausible(count, trials, probability):
@@ -75,6 +76,22 @@ def blueprints(draw, max_M=3):
     )
     powers[1:][rng.random((gamma - 1, kappa)) < draw(st.sampled_from([0, 0.2]))] = -1
     return mc.Blueprint(partition, powers, moves, z=z, L=L, M=M, memory=memory)
+
+
+@st.composite
+def min_sums(draw, widths=(None, *range(3, 9))):
+    bits, schedule = draw(st.sampled_from(widths)), draw(SCHEDULES)
+    saturating = bits and schedule == "layered" and draw(st.booleans())
+    return mc.Decoder(
+        "min-sum",
+        schedule,
+        iterations=5,
+        scale=draw(st.sampled_from([1, 0.825, 0.75, 0.5])),
+        offset=draw(st.sampled_from([0, 0.3, 1])),
+        bits=bits,
+        belief_bits=bits + draw(st.integers(1, 2)) if saturating else None,
+        clip=draw(st.sampled_from([None, 3, 7.5])),
+    )
 
 
 def describe_set(H, columns, leafless=False):

@@ -95,7 +95,8 @@ def exp(x: f32) -> f32:
 
 
 @inlined
-def _log(x: f32) -> f32:
+def log(x: f32) -> f32:
+    """ln x, for a normal x > 0. Python may call it on an array."""
     bits = f32(x).view(np.int32)
     twos = np.int32((bits - 0x3F3504F3) >> 23)  # leaves a mantissa from √½ to √2
     mantissa = np.int32(bits - (twos << 23)).view(f32)
@@ -115,7 +116,7 @@ def fill_normal(normals: Array, words: Array) -> None:
         rest = np.int32(angles[i])
         fraction = (f32(np.int32(rest & 127)) + f32(0.5)) * f32(2**-7)
         uniform = (f32(words[i]) + fraction) * f32(2**-32)
-        radius = np.sqrt(f32(-2) * _log(uniform))
+        radius = np.sqrt(f32(-2) * log(uniform))
         angle = (f32(np.int32(rest >> 8)) + f32(0.5)) * f32(math.pi * 2**-24)
         normals[i] = (radius if rest & 128 else -radius) * _horner(_COS, angle * angle)
         sines[i] = radius * angle * _horner(_SIN, angle * angle)

@@ -20,6 +20,7 @@ from mdcodes.codes.code import Code
 from mdcodes.common import Array, generator
 from mdcodes.decoding.decoder import AnyDecoder, Decoder, OwnDecoder
 from mdcodes.decoding.kernels.circulants import make_circulants, suits_circulants
+from mdcodes.decoding.kernels.costs import cost_type, largest_cost, make_costs
 from mdcodes.decoding.kernels.flight import make_flight
 from mdcodes.decoding.kernels.likelihoods import (
     SUREST_RATIO,
@@ -73,8 +74,11 @@ def check_decoder(code: Code, decoder: AnyDecoder) -> None:
         return
     (rule := RULES[decoder.rule]).check_code(code, decoder)
     if decoder.bits and not decoder.belief_bits:
-        largest = largest_belief(code, rule.parameters(decoder))
-        if largest > np.iinfo(np.int16).max:
+        if code.q == 2:
+            fits = largest_belief(code, rule.parameters(decoder)) < 2**15
+        else:
+            fits = largest_cost(code, decoder) < 2**16
+        if not fits:
             raise InputError(
                 f"a column of weight {code.column_weights.max()} takes beliefs past 16 bits:"
                 f" use fewer bits, or {argument('belief_bits', ...)}"
@@ -92,6 +96,8 @@ def _memory(code: Code, decoder: Decoder) -> float:
     q, L = code.q, code.structure.replicas
     if takes_llr(code, decoder):
         vectors = code.edges + 3 * code.n
+    elif _adds_costs(code, decoder):
+        vectors = q * (code.edges + 3 * code.n)
     elif decoder.schedule == "layered":
         vectors = q * (code.edges + 2 * code.n)
     else:
@@ -104,21 +110,30 @@ def takes_llr(code: Code, decoder: Decoder) -> bool:
     return code.q == 2 and not decoder.sends_priors_first
 
 
+def _adds_costs(code: Code, decoder: Decoder) -> bool:
+    return code.q > 2 and RULES[decoder.rule].adds_costs
+
+
 class VectorEngine:
     """Runs the kernels of one of our decoders on a whole code."""
 
     def __init__(self, code: Code, decoder: Decoder, soft: bool = False) -> None:
         self.takes_llr, self._bits = takes_llr(code, decoder), (0,) * code.gf.p
         by_circulants = self.takes_llr and suits_circulants(code, decoder)
-        lanes = 1 if by_circulants else lane_count(number_type(code, decoder))
+        on_costs = _adds_costs(code, decoder)
+        dtype = cost_type(code, decoder) if on_costs else number_type(code, decoder)
+        lanes = 1 if by_circulants else lane_count(dtype)
         self._flight = make_flight(code, lanes, decoder.iterations, -decoder.sends_priors_first)
-        self._width = code.n if self.takes_llr else padded_width(code)
+        unpadded = self.takes_llr or on_costs
+        self._width = code.n * values_per_column(code) if unpadded else padded_width(code)
         least = np.float32(math.exp(-decoder.saturation))  # of the chances in an answer
         self._state: State
         if by_circulants:
             self._state = make_circulants(code, decoder, soft)
         elif self.takes_llr:
             self._state = make_rows(code, decoder, soft)
+        elif on_costs:
+            self._state = make_costs(code, decoder)
         elif decoder.schedule == "layered":
             self._state = make_layered(code, least, soft)
         else:

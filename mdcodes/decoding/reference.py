@@ -1,18 +1,20 @@
 """The decoders written plainly, for reading and for testing the vector kernels."""
 
 from collections.abc import Iterator
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import hadamard
 from scipy.special import softmax
 
+from mdcodes.channels.rng import log
 from mdcodes.codes.code import Code
 from mdcodes.common import Array
 from mdcodes.decoding.decoder import Decoder
 from mdcodes.decoding.rules import RULES
-from mdcodes.decoding.rules.base import LARGEST_LLR
+from mdcodes.decoding.rules.base import LARGEST_LLR, LEAST_LIKELIHOOD
+from mdcodes.decoding.rules.min_sum import answer_sizes, largest_size
 
 # Double precision resolves no smaller probability after the transform: an LLR of 36.
 SATURATION = 2.0**-52
@@ -115,4 +117,54 @@ def reference_steps(code: Code, llr: Array, decoder: Decoder) -> Iterator[Step]:
         word = np.where(beliefs == 0, llr <= 0, beliefs < 0).astype(np.uint8)
         yield Step(answers.copy(), beliefs.copy(), word)
         if not code.syndrome(word).any():
+            return
+
+
+def read_costs(likelihoods: Array, decoder: Decoder) -> Array:
+    """``[column, value]``. Our own logarithm has the same last bit on every machine."""
+    logs = np.asarray(log(np.maximum(likelihoods, LEAST_LIKELIHOOD, dtype=np.float32)))
+    costs = logs.max(axis=-1, keepdims=True) - logs
+    if not decoder.bits:
+        return np.asarray(costs, float)
+    largest = largest_size(decoder, costs.shape[-1])
+    scaled = costs * np.float32(largest / decoder.saturation) + np.float32(0.5)
+    return np.asarray(np.minimum(np.floor(scaled), largest), int)
+
+
+def reference_costs(code: Code, likelihoods: Array, decoder: Decoder) -> Iterator[Step]:
+    """Min-sum over GF(4) and up. It defines the integer arithmetic."""
+    reads, graph, values = read_costs(likelihoods, decoder), code.graph, np.arange(code.q)
+    largest = largest_size(decoder, code.q) if decoder.bits else LARGEST_LLR
+    limit = 2**decoder.belief_bits - 1 if decoder.belief_bits else None
+    certain = np.where(values, largest, 0)
+
+    def convolved(a: Array, b: Array) -> Array:
+        return np.asarray((a + b[values[:, None] ^ values]).min(axis=1))
+
+    def shrunk(costs: Array) -> Array:
+        if decoder.bits:
+            return np.asarray(answer_sizes(decoder, code.q)[costs])
+        return np.asarray((costs * decoder.scale - decoder.offset).clip(0, decoder.saturation))
+
+    beliefs, answers = reads.copy(), np.zeros((code.edges, code.q), reads.dtype)
+    for _ in range(decoder.iterations):
+        sums = reads.copy()
+        for row in map(slice, graph.row_start[:-1], graph.row_start[1:]):
+            columns = graph.variables[row]
+            weighted = code.gf.products[code.values[graph.row_entries[row]]]  # [edge, x]: h·x
+            messages = beliefs[columns] - answers[row]
+            messages -= messages.min(axis=1, keepdims=True)
+            terms = np.take_along_axis(messages, np.argsort(weighted), axis=1)
+            for k, own in enumerate(weighted):
+                others = reduce(convolved, np.delete(terms, k, axis=0), certain)
+                answers[row.start + k] = shrunk(others[own])
+            if decoder.schedule == "layered":
+                beliefs[columns] = (messages + answers[row]).clip(0, limit)
+            else:
+                sums[columns] += answers[row]
+        beliefs = beliefs if decoder.schedule == "layered" else sums
+        is_least = beliefs == beliefs.min(axis=1, keepdims=True)
+        word = (code.q - 1 - is_least[:, ::-1].argmax(axis=1)).astype(np.uint8)
+        yield Step(answers.copy(), beliefs.copy(), word)
+        if is_least.sum() == code.n and not code.syndrome(word).any():
             return

@@ -1,4 +1,4 @@
-"""Numba types for one vector of the machine, with a frame in each lane: float32, int16 or int8.
+"""Numba types for one vector of the machine, with a frame in each lane: float32 or integers.
 
 They are real LLVM vectors, which become AVX-512, AVX2, SSE or NEON code. Kernels use them like
 scalars, with + − * / and the functions here. A mask is an integer with one bit for each lane.
@@ -102,7 +102,7 @@ def integers(like: Any, bits: int = 0) -> Any:
     return ir.VectorType(ir.IntType(bits or 8 * VECTOR_BYTES // count), count)
 
 
-def _is_float(value: Any) -> bool:
+def is_float(value: Any) -> bool:
     return isinstance(value.type.element, ir.FloatType)
 
 
@@ -113,7 +113,7 @@ def broadcast(builder: Any, scalar: Any, count: int) -> Any:
 
 
 def _compare(builder: Any, how: str, a: Any, b: Any) -> Any:
-    return (builder.fcmp_ordered if _is_float(a) else builder.icmp_signed)(how, a, b)
+    return (builder.fcmp_ordered if is_float(a) else builder.icmp_signed)(how, a, b)
 
 
 def _mask(builder: Any, flags: Any) -> Any:
@@ -207,7 +207,7 @@ def smaller(builder: Any, a: Any, b: Any) -> Any:
 @binary
 def bounded_sum(builder: Any, a: Any, b: Any) -> Any:
     """a + b, which for integers stops at the ends of their range."""
-    if _is_float(a):
+    if is_float(a):
         return builder.fadd(a, b)
     name = f"llvm.sadd.sat.v{a.type.count}{a.type.element}"
     kind = ir.FunctionType(a.type, [a.type, a.type])
@@ -216,7 +216,7 @@ def bounded_sum(builder: Any, a: Any, b: Any) -> Any:
 
 @unary
 def magnitude(builder: Any, a: Any) -> Any:
-    if not _is_float(a):
+    if not is_float(a):
         return builder.select(builder.icmp_signed("<", a, a.type(None)), builder.neg(a), a)
     unsigned = builder.and_(builder.bitcast(a, integers(a)), integers(a)(0x7FFFFFFF))
     return builder.bitcast(unsigned, a.type)
@@ -232,7 +232,7 @@ def sign_product(builder: Any, a: Any, b: Any) -> Any:
 @binary
 def times_sign(builder: Any, a: Any, b: Any) -> Any:
     """−a where `b` has its sign bit set, and else a."""
-    if not _is_float(a):
+    if not is_float(a):
         flips = builder.sext(builder.icmp_signed("<", b, b.type(None)), a.type)
         return builder.sub(builder.xor(a, flips), flips)
     signs = builder.and_(builder.bitcast(b, integers(a)), integers(a)(-(2**31)))
@@ -263,7 +263,7 @@ def has_bit(builder: Any, a: Any, bit: Any) -> Any:
 
 
 def _define_operator(python_operator: Any, on_floats: str, on_integers: str) -> None:
-    step = binary(lambda to, a, b: getattr(to, on_floats if _is_float(a) else on_integers)(a, b))
+    step = binary(lambda to, a, b: getattr(to, on_floats if is_float(a) else on_integers)(a, b))
 
     def choose(a: Any, b: Any) -> Any:
         return (lambda a, b: step(a, b)) if isinstance(a, LanesType) and a == b else None
@@ -297,5 +297,15 @@ def _local_vectors(_: Any, bits: Any, count: Any) -> Any:
     return types.CPointer(_FLOATS)(bits, count), generate
 
 
+def _local_like(_: Any, like: Any, bits: Any) -> Any:
+    """The same for 2^len(bits) vectors of the type that the pointer `like` leads to."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return cgutils.alloca_once(builder, like.dtype.vector, size=1 << len(bits))
+
+    return like(like, bits), generate
+
+
+local_like: Any = extending.intrinsic(_local_like)
 vectors: Any = extending.intrinsic(_vectors)
 local_vectors: Any = extending.intrinsic(prefer_literal=True)(_local_vectors)

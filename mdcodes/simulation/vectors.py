@@ -71,7 +71,7 @@ def write_vectors(
     content = {
         "format": FORMAT,
         "decoder": {name: getattr(clipped, name) for name in names},
-        "answer_sizes": answer_sizes(decoder, bits),
+        "answer_sizes": answer_sizes(decoder),
         "rows": np.split(code.graph.variables, code.graph.row_start[1:-1]),
         "frames": records,
     }

@@ -14,9 +14,12 @@ from mdcodes.decoding.kernels.llrs import number_type
 from mdcodes.decoding.reference import reference_steps
 from mdcodes.runtime.simd import VECTOR_BYTES
 from tests.decoding.test_circulants import layered, on_any_size, qc_code
+from tests.decoding.test_costs import check_costs_on_this_width
 from tests.helpers import (
+    SCHEDULES,
     flat_codes,
     generators,
+    min_sums,
     noisy_llr,
     random_codewords,
     same_rate,
@@ -25,23 +28,6 @@ from tests.helpers import (
 )
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "vectors-1.json"
-SCHEDULES = st.sampled_from(["flooding", "layered"])
-
-
-@st.composite
-def min_sums(draw):
-    bits, schedule = draw(st.sampled_from([None, 3, 4, 5, 6, 7, 8])), draw(SCHEDULES)
-    saturating = bits and schedule == "layered" and draw(st.booleans())
-    return mc.Decoder(
-        "min-sum",
-        schedule,
-        iterations=5,
-        scale=draw(st.sampled_from([1, 0.825, 0.75, 0.5])),
-        offset=draw(st.sampled_from([0, 0.3, 1])),
-        bits=bits,
-        belief_bits=bits + draw(st.integers(1, 2)) if saturating else None,
-        clip=draw(st.sampled_from([None, 3, 7.5])),
-    )
 
 
 def assert_as_the_reference(code, llr, decoder):
@@ -82,6 +68,7 @@ def check_this_width():
         for schedule in ["layered", "flooding"][: 2 - ("belief_bits" in options)]:
             decoder = mc.Decoder("min-sum", schedule, iterations=6, scale=0.9, **options)
             assert_as_the_reference(code, noisy_llr(code, 154, 0.75, rng), decoder)
+    check_costs_on_this_width()
     if VECTOR_BYTES > 16:
         with on_any_size():
             code = qc_code(100, rng)
@@ -213,7 +200,6 @@ def test_the_vectors_follow_the_stated_arithmetic_and_never_change(cli):
         ("simulate binary.json --decoder min-sum --bits 4 --belief-bits 6", "layered"),
         ("simulate binary.json --schedule layered --iterations 0", "iterations must be"),
         ("floor binary.json --window 3", "needs an SC or MD-SC code"),
-        ("floor gf4.json --decoder min-sum", "binary codes"),
         ("floor gf4.json --clip 30", "at most 17.3"),
         ("vectors binary.json --decoder min-sum -o v.json", "integer min-sum"),
         ("vectors binary.json --decoder min-sum --bits 4 -o binary.json", "also an input"),

@@ -11,6 +11,7 @@ from mdcodes.decoding.kernels.circulants import (
     load_frame,
     syndrome_by_circulants,
 )
+from mdcodes.decoding.kernels.costs import Costs, copy_costs, costs_pass, load_costs
 from mdcodes.decoding.kernels.flight import (
     IDLE,
     Flight,
@@ -31,7 +32,7 @@ from mdcodes.decoding.kernels.llrs import Rows, copy_llrs, load_reads, rows_pass
 from mdcodes.decoding.outcomes import Outcomes, note_errors, note_late
 from mdcodes.runtime.jit import by_class, inlined, kernel
 
-State: TypeAlias = Flooding | Layered | Rows | Circulants
+State: TypeAlias = Flooding | Layered | Costs | Rows | Circulants
 
 
 @inlined
@@ -47,6 +48,7 @@ def _by_columns(state: State, flight: Flight, bits: Bits, non_zero: Array) -> in
 _STEPS = {
     Flooding: (load_priors, flooding_pass, _scan, _by_columns, copy_beliefs),
     Layered: (load_priors, layered_pass, _scan, _by_columns, copy_beliefs),
+    Costs: (load_costs, costs_pass, _scan, _by_columns, copy_costs),
     Rows: (load_reads, rows_pass, _scan, syndrome_by_rows, copy_llrs),
     Circulants: (load_frame, circulants_pass, list_ones, syndrome_by_circulants, copy_frame),
 }

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 LARGEST_LLR = 1e30  # a column's sum of these stays within float32
 FLOAT_UNIT = 2.0**-100  # a read that leans to 1 is held this far below its value
+LEAST_LIKELIHOOD = np.float32(2.0**-126)  # the least normal float32
 SCALE_UNIT = 256  # a scale or an offset in integers is a multiple of 1 over this
 
 
@@ -56,6 +57,7 @@ class Rule(ABC):
     options: ClassVar[tuple[str, ...]] = ()  # which of scale, offset and bits it takes
     default_clip: ClassVar[float] = LARGEST_LLR
     reference_type: ClassVar[type] = np.float32
+    adds_costs: ClassVar[bool] = False  # over a larger field, where others multiply likelihoods
 
     @abstractmethod
     def parameters(self, decoder: "Decoder") -> Any:

@@ -1,7 +1,7 @@
 """The check rule of min-sum, in floats and in integers. docs/decoders.md states the arithmetic."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numba import types
@@ -31,6 +31,12 @@ if TYPE_CHECKING:
     from mdcodes.decoding.decoder import Decoder
 
 
+def largest_size(decoder: "Decoder", q: int = 2) -> int:
+    """Of an integer message. A binary one gives a bit to its sign, and a cost needs none."""
+    assert decoder.bits
+    return int(2 ** (decoder.bits - (q == 2))) - 1
+
+
 class FloatMinSum(NamedTuple):
     largest: np.float32
     scale: np.float32
@@ -38,13 +44,20 @@ class FloatMinSum(NamedTuple):
     clip: np.float32
 
 
-class IntegerMinSum(NamedTuple):
+class FixedPoint(NamedTuple):
     """An answer has the size max(`scale` · least + `bias`, 0) >> 8."""
 
     largest: int
     scale: int
     bias: int
     gain: np.float32  # from an LLR to a read
+
+    @classmethod
+    def of(cls, decoder: "Decoder", q: int = 2) -> Self:
+        largest = largest_size(decoder, q)
+        gain = largest / decoder.saturation
+        scale, offset = (int(SCALE_UNIT * x + 0.5) for x in (decoder.scale, decoder.offset * gain))
+        return cls(largest, scale, SCALE_UNIT // 2 - offset, np.float32(gain))
 
     @property
     def largest_answer(self) -> int:
@@ -61,19 +74,19 @@ def _fixed_point(builder: Any, size: Any, scale: Any, bias: Any) -> Any:
 
 
 @inlined
-def _shrink_integers(rule: IntegerMinSum, size: Lanes) -> Lanes:
+def _shrink_integers(rule: FixedPoint, size: Lanes) -> Lanes:
     return _fixed_point(size, rule.scale, rule.bias)
 
 
 @inlined
-def _shrink_floats(rule: FloatMinSum, size: Lanes) -> Lanes:
+def shrink_floats(rule: FloatMinSum, size: Lanes) -> Lanes:
     shrunk = larger(size * splat(rule.scale) - splat(rule.offset), splat(0))
     return smaller(shrunk, splat(rule.clip))
 
 
-_shrink = by_class({FloatMinSum: _shrink_floats, IntegerMinSum: _shrink_integers})
+_shrink = by_class({FloatMinSum: shrink_floats, FixedPoint: _shrink_integers})
 
-Parameters = FloatMinSum | IntegerMinSum
+Parameters = FloatMinSum | FixedPoint
 
 
 @inlined
@@ -90,9 +103,9 @@ def size_of_answer(rule: Parameters, heard: Pointer, degree: int, k: int, least:
     return select(equal(magnitude(heard[k]), least), heard[degree + 1], heard[degree])
 
 
-def answer_sizes(decoder: "Decoder", bits: int) -> Array:
+def answer_sizes(decoder: "Decoder", q: int = 2) -> Array:
     """For each least size that a check can hear, the size of its answer."""
-    largest = 2 ** (bits - 1) - 1
+    largest = largest_size(decoder, q)
     scale = int(SCALE_UNIT * decoder.scale + 0.5)
     offset = int(SCALE_UNIT * (decoder.offset * (largest / decoder.saturation)) + 0.5)
     rounded = (scale * np.arange(largest + 1) - offset + SCALE_UNIT // 2) // SCALE_UNIT
@@ -102,31 +115,28 @@ def answer_sizes(decoder: "Decoder", bits: int) -> Array:
 class MinSum(Rule):
     name = "min-sum"
     options = "scale", "offset", "bits"
+    adds_costs = True
     steps: ClassVar = {
         FloatMinSum: Steps(prepare, size_of_answer),
-        IntegerMinSum: Steps(prepare, size_of_answer, integer_read),
+        FixedPoint: Steps(prepare, size_of_answer, integer_read),
     }
 
     def parameters(self, decoder: "Decoder") -> Parameters:
         if decoder.bits is None:
             numbers = LARGEST_LLR, decoder.scale, decoder.offset, decoder.saturation
             return FloatMinSum(*map(np.float32, numbers))
-        largest = 2 ** (decoder.bits - 1) - 1
-        gain = largest / decoder.saturation
-        scale, offset = (int(SCALE_UNIT * x + 0.5) for x in (decoder.scale, decoder.offset * gain))
-        return IntegerMinSum(largest, scale, SCALE_UNIT // 2 - offset, np.float32(gain))
+        return FixedPoint.of(decoder)
 
     def check_code(self, code: Code, decoder: "Decoder") -> None:
-        super().check_code(code, decoder)
         if not (bits := decoder.bits):
             return
         for name, without in (
             ("offset", replace(decoder, offset=0)),
             ("scale", replace(decoder, scale=1)),
         ):
-            same = (answer_sizes(without, bits) == answer_sizes(decoder, bits)).all()
+            same = (answer_sizes(without, code.q) == answer_sizes(decoder, code.q)).all()
             if without != decoder and same:
-                step = decoder.saturation / (2 ** (bits - 1) - 1)
+                step = decoder.saturation / largest_size(decoder, code.q)
                 warn(
                     f"{argument(name, getattr(decoder, name))} changes no answer: it is lost in"
                     f" rounding, as one step of {bits} bits is an LLR of {step:g}"
@@ -135,11 +145,13 @@ class MinSum(Rule):
     def reference_sizes(self, others: Array, decoder: "Decoder") -> Array:
         least = others.min(axis=1, initial=LARGEST_LLR)
         if decoder.bits:
-            table = answer_sizes(decoder, decoder.bits)
+            table = answer_sizes(decoder)
             return np.asarray(table[np.minimum(least, len(table) - 1).astype(int)])
         return np.asarray((least * decoder.scale - decoder.offset).clip(0, decoder.saturation))
 
     def nanoseconds_per_edge(self, code: Code, decoder: "Decoder") -> float:
+        if code.q > 2:
+            return code.q**2 * (0.025 if decoder.bits else 0.1)
         return 0.15 if decoder.bits else 0.4
 
 

@@ -47,7 +47,7 @@ class MinSum(Engine):
     def __init__(self, program: Program, decoder: Decoder, heaviest: int) -> None:
         self.program, self._decoder = program, decoder
         if decoder.bits:
-            answers = answer_sizes(decoder, decoder.bits).astype(float)
+            answers = answer_sizes(decoder).astype(float)
             self.method, reach = "exact density evolution", (heaviest + 1) * (len(answers) - 1)
         else:
             self.method, reach = "density evolution", FLOAT_STEPS
