@@ -10,6 +10,7 @@ import scipy.sparse
 import mdcodes as mc
 from benchmarks.timing import best_times
 from mdcodes.channels.base import Channel
+from mdcodes.codes.circulants import circulant_index
 from mdcodes.decoding.reference import reference_decode
 from mdcodes.runtime.simd import VECTOR_BYTES
 from mdcodes.simulation.batch import run_batch
@@ -100,6 +101,33 @@ def compare_outcomes(name: str, code: mc.Code, channel: Channel, frames: int) ->
         )
 
 
+def compare_long_code() -> None:
+    """At a crossover of 0.03 every frame of both codes takes all its iterations."""
+    od = mc.block_code(4, 8, 72, 512)
+    moves = np.random.default_rng(0).integers(0, 3, od.edges)[circulant_index(od)]
+    long, od2 = mc.couple(od, 3, moves), mc.od2()
+    decoder = mc.Decoder("min-sum", "layered", scale=0.75, bits=6, iterations=20)
+    run = partial(mc.simulate, decoder=decoder, workers=1, max_errors=10**9)
+    llr = mc.noisy_frames(long, mc.BSC(0.004), 1, llr=True)[0]
+    of_long, of_od2, frame, alone = np.divide(
+        best_times(
+            partial(run, long, mc.BSC(0.03), max_frames=3000),
+            partial(run, od2, mc.BSC(0.03), max_frames=100_000),
+            partial(run, long, mc.BSC(0.004), max_frames=10_000),
+            lambda: [mc.decode(long, llr=llr, decoder=decoder).converged for _ in range(1000)],
+        ),
+        [3000 * 20 * long.edges, 100_000 * 20 * od2.edges, 10_000, 1000],
+    )
+    print(
+        f"{long.n} bits; {decoder}: {of_long * 1e9:.3f} ns per edge and iteration,"
+        f" which is {of_long / of_od2:.2f} times that of OD 2"
+    )
+    print(
+        f"  at a crossover of 0.004 a frame takes {frame * 1e6:.0f} µs in simulate,"
+        f" and {alone / frame:.1f} times as long in decode"
+    )
+
+
 def main() -> None:
     od1, od2 = mc.od1(), mc.od2()
     waterfall, floor = (mc.NLM(pe_cycles, model="parnell") for pe_cycles in (28_750, 27_000))
@@ -111,6 +139,8 @@ def main() -> None:
         compare_speed("OD 2, 4.0 dB", od2, mc.AWGN(4.0), decoder)
     for db, scale in product((4.0, 3.0), (0.75, 1)):  # at 3 dB every frame takes all iterations
         compare_speed(f"OD 2, {db} dB", od2, mc.AWGN(db), min_sum(scale=scale, bits=6))
+    compare_speed("OD 1, parnell at 28750 P/E", od1, waterfall, min_sum(scale=0.8, bits=6))
+    compare_long_code()
     compare_outcomes("OD 1, parnell at 28750 P/E", od1, waterfall, 3000)
     compare_outcomes("OD 1, parnell at 27000 P/E", od1, floor, 400_000)
     compare_outcomes("OD 2, 4.4 dB", od2, mc.AWGN(4.4), 300_000)

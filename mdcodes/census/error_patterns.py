@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mdcodes.census.symmetry import Shifts, Symmetry
+from mdcodes.codes.code import Code
 from mdcodes.codes.field import Field
 from mdcodes.common import Array
 from mdcodes.runtime.jit import compiled, inlined
@@ -53,6 +54,11 @@ def columns_of(patterns: ArrayLike) -> Array:
 
 def values_of(patterns: ArrayLike) -> Array:
     return np.asarray(patterns, np.int32) & VALUE_MASK
+
+
+def avoid_shortened(code: Code, columns: Array) -> Array:
+    """A mask of the rows of columns that can all be wrong."""
+    return np.asarray(~np.isin(columns, code.shortened).any(axis=1))
 
 
 def images(symmetry: Symmetry, patterns: Array) -> Array:

@@ -13,7 +13,13 @@ import numpy as np
 
 from mdcodes.census.absorbing import MAX_A, MAX_COLUMN_WEIGHT, MAX_D1, JobResult, Search, run_search
 from mdcodes.census.beam_kernels import fill_in_values, make_grower
-from mdcodes.census.error_patterns import Family, PatternClass, Patterns, one_of_each_orbit
+from mdcodes.census.error_patterns import (
+    Family,
+    PatternClass,
+    Patterns,
+    avoid_shortened,
+    one_of_each_orbit,
+)
 from mdcodes.census.search import SAMPLED_SHARE
 from mdcodes.census.symmetry import Symmetry
 from mdcodes.codes.code import Code
@@ -164,6 +170,7 @@ class Survey:
             images = self._of_graph.along_chain(sets[first : first + size])[0]
             if self._shifts > 1:
                 images = self._of_graph.shifted(images).reshape(-1, sets.shape[1]).astype(np.int32)
+            images = images[avoid_shortened(self._code, images)]
             yield fill_in_values(grower, gf.products, gf.inverses, images)
 
 

@@ -67,17 +67,22 @@ class Symmetry:
 
     @classmethod
     def of_decoding(cls, code: Code) -> Self:
-        """The shifts under which a decoder fares alike: those that keep weights and puncturing."""
+        """The shifts under which a decoder fares alike: they keep weights and what is sent."""
+        kinds = np.zeros(code.n, np.int8)
+        kinds[code.punctured], kinds[code.shortened] = 1, 2
 
-        def keeps(rows: Array, columns: Array, punctured: Array) -> bool:
-            same_weights = (code.values[code.find(rows, columns)] == code.values).all()
-            return bool(same_weights) and np.array_equal(np.sort(punctured), code.punctured)
+        def keeps(rows: Array, columns: Array) -> bool:
+            """From where the shift takes each row and each column."""
+            moved = code.find(rows[code.rows], columns[code.columns])
+            return bool(
+                (code.values[moved] == code.values).all() and (kinds[columns] == kinds).all()
+            )
 
         z, M = code.structure.z, code.structure.copies
-        if not keeps(*(rotate(each, z) for each in (code.rows, code.columns, code.punctured))):
+        rows, columns = np.arange(code.m), np.arange(code.n)
+        if not keeps(rotate(rows, z), rotate(columns, z)):
             z = 1
-        in_next_copy = ((each + code.n // M) % code.n for each in (code.columns, code.punctured))
-        if not keeps((code.rows + code.m // M) % code.m, *in_next_copy):
+        if not keeps((rows + code.m // M) % code.m, (columns + code.n // M) % code.n):
             M = 1
         return cls(code, Structure(z=z, copies=M))
 

@@ -92,12 +92,12 @@ class Layout(NamedTuple):
         """The columns fall into equal parts. A cell lies in the part of its first bit."""
         if code.n % parts:
             raise InputError(f"the law has {parts} equal parts, but the code has {code.n} columns")
-        sent = np.delete(np.arange(code.n, dtype=np.uint32), code.punctured)
+        sent = code.sent.astype(np.uint32)
         first_bits = np.searchsorted(sent, np.arange(parts + 1) * (code.n // parts)) * code.gf.p
         return cls(code.gf.p, sent, -(-first_bits // bits))
 
     def first_bits(self, n: int) -> Array:
-        """For each column, the place of its first bit among those sent; −1 if it is punctured."""
+        """For each column, the place of its first bit among those sent; −1 if it is not sent."""
         places = np.full(n, -1)
         places[self.sent] = np.arange(len(self.sent)) * self.p
         return places
@@ -112,10 +112,25 @@ def tabled(cells: CellTable, layout: Layout, frames: Array, as_llr: bool) -> Fil
     return lambda first, rows: _look_up_likelihoods(shifted, frames[first:], sent, bits, rows)
 
 
+def with_shortened(code: Code, fill: Fill, as_llr: bool) -> Fill:
+    """Also writes that the shortened columns are surely 0."""
+    if not len(code.shortened):
+        return fill
+    least, width = np.exp(-MAX_BIT_LLR), 1 if code.q == 2 else code.q
+    known = np.where(np.arange(code.q), least, 1)[-width:]
+    places = code.shortened[:, None] * width + np.arange(width)
+
+    def filled(first: int, rows: Array) -> None:
+        fill(first, rows)
+        rows[:, places] = MAX_BIT_LLR if as_llr else known
+
+    return filled
+
+
 def likelihoods_of(code: Code, fill: Fill, frames: int) -> Array:
     """``[frame, column, value]``, as `decode` takes them."""
     rows = np.ones((frames, code.n * (1 if code.q == 2 else code.q)), np.float32)
-    fill(0, rows)
+    with_shortened(code, fill, as_llr=False)(0, rows)
     if code.q == 2:
         return np.stack([np.ones_like(rows), rows], axis=2)
     return rows.reshape(frames, code.n, code.q)
@@ -220,6 +235,10 @@ def llrs_from_cells(table: Array, outcomes: Array, sent: Array, llrs: Array) -> 
     if bits > 2:
         for i in range(len(sent)):
             llrs[sent[i]] = table[outcomes[i // bits], i % bits]
+        return
+    if bits == 1 and len(sent) == len(llrs):
+        for i in range(len(sent)):
+            llrs[i] = table[outcomes[i], 0]
         return
     for i in range(len(sent)):
         llrs[sent[i]] = table[outcomes[np.uint64(i >> shift)], np.uint64(i & shift)]

@@ -10,7 +10,7 @@ from mdcodes.arguments import argument
 from mdcodes.channels.cell_table import MAX_BIT_LLR
 from mdcodes.channels.law import Law, discrete_law
 from mdcodes.channels.reading import believed_by, short_repr
-from mdcodes.codes.algebra import can_find_rank, rate
+from mdcodes.codes.algebra import can_find_dimension, rate
 from mdcodes.codes.code import Code
 from mdcodes.common import real
 from mdtheory.errors import InputError
@@ -47,7 +47,7 @@ class AWGN:
         """The noise's standard deviation, for signals of ±1. Eb/N0 uses the true rate."""
         esn0 = 10 ** (self.position()[1] / 10)
         if self.ebn0_db is not None:
-            if not can_find_rank(code) or not rate(code):
+            if not can_find_dimension(code) or not rate(code):
                 raise InputError(
                     "Eb/N0 needs the rate, but this code's is zero or its rank is past the size"
                     f" limit: give Es/N0 ({argument('esn0_db', ...)})"

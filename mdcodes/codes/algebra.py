@@ -3,6 +3,7 @@
 The rank of a QC code takes a shorter way, through `circulant_rank`.
 """
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from mdcodes.codes.circulant_rank import circulant_rank, has_circulant_weights
 from mdcodes.codes.code import Code
+from mdcodes.codes.shortening import without_shortened_entries
 from mdcodes.common import Array, Progress, no_progress
 from mdcodes.runtime.jit import compiled, inlined
 from mdtheory.errors import InputError
@@ -40,6 +42,7 @@ class Encoder:
     """A systematic encoder for any matrix, whatever its rank.
 
     A message of k symbols stands unchanged in the columns `information` of its codeword.
+    Shortened columns hold 0.
 
     >>> from mdcodes import array_code
     >>> code = array_code(3, 5)
@@ -53,7 +56,7 @@ class Encoder:
             raise InputError(
                 f"rank and encoding are limited to m·n·log2(q) ≤ {MAX_ELIMINATION_BITS}"
             )
-        self.code = code
+        self.code, code = code, without_shortened_entries(code)
         self._planes = np.zeros((code.m, code.gf.p, (code.n + 63) // 64), np.int64)
         for bit in range(code.gf.p):
             ones = (code.values >> bit & 1).astype(np.int64) << code.columns % 64
@@ -68,7 +71,7 @@ class Encoder:
             unused = unused[: _eliminate(self._planes, unused, self._pivot_row, first, end, *field)]
             if not len(unused):
                 break
-        self.information = np.flatnonzero(self._pivot_row < 0)
+        self.information = np.setdiff1d(np.flatnonzero(self._pivot_row < 0), self.code.shortened)
         self.k = len(self.information)
 
     def encode(self, messages: ArrayLike) -> Array:
@@ -89,7 +92,7 @@ def rank(code: Code, progress: Progress = no_progress) -> int:
         if _uses_circulants(code) and can_find_rank(code):
             known.append(circulant_rank(code, progress))
         else:
-            known.append(code.n - Encoder(code, progress).k)
+            known.append(code.n - Encoder(replace(code, shortened=np.zeros(0, int)), progress).k)
     return known[0]
 
 
@@ -99,10 +102,26 @@ def _known_rank(code: Code) -> list[int]:
     return []
 
 
+def can_find_dimension(code: Code) -> bool:
+    return can_find_rank(without_shortened_entries(code))
+
+
+def dimension(code: Code, progress: Progress = no_progress) -> int:
+    """k, the symbols of a message: the columns that are not shortened, less their rank."""
+    return code.n - len(code.shortened) - rank(without_shortened_entries(code), progress)
+
+
 def rate(code: Code) -> float:
-    """The true rate: k = n − rank, over the number of symbols that are sent."""
-    sent = code.n - len(code.punctured)
-    return (code.n - rank(code)) / sent if sent else 0.0
+    """The true rate: k over the number of symbols that are sent."""
+    sent = len(code.sent)
+    return dimension(code) / sent if sent else 0.0
+
+
+def user_bits(code: Code, progress: Progress = no_progress) -> int:
+    """Those of a message. Past the size limit of the rank, the rows are taken to be independent."""
+    if can_find_dimension(code):
+        return dimension(code, progress) * code.gf.p
+    return max(code.n - len(code.shortened) - code.m, 0) * code.gf.p
 
 
 @inlined

@@ -71,7 +71,8 @@ class Code:
     """An m × n parity-check matrix, whose entry e is ``values[e]`` at ``rows[e], columns[e]``.
 
     Entries are kept in order of column, then row. Two codes are equal if they have the same
-    matrix, field and punctured columns.
+    matrix, field, and columns that are not sent. Of those, the decoder knows nothing of the
+    `punctured` ones, and knows that the `shortened` ones are 0.
     """
 
     m: int
@@ -82,6 +83,7 @@ class Code:
     gf: Field = field(default_factory=Field)
     structure: Structure = field(default_factory=Structure)
     punctured: Array = field(default_factory=lambda: np.zeros(0, np.int32))
+    shortened: Array = field(default_factory=lambda: np.zeros(0, np.int32))
 
     def __post_init__(self) -> None:
         check_size(self.m, self.n, len(self.rows))
@@ -89,10 +91,16 @@ class Code:
         columns = _integers("column", self.columns, 0, self.n - 1)
         values = _integers(f"value in GF({self.q})", self.values, 1, self.q - 1)
         punctured = np.unique(_integers("punctured column", self.punctured, 0, self.n - 1))
+        shortened = np.unique(_integers("shortened column", self.shortened, 0, self.n - 1))
+        for column in np.intersect1d(punctured, shortened)[:1]:
+            raise InputError(f"column {column} cannot be both punctured and shortened")
+        if len(shortened) == self.n:
+            raise InputError("every column is shortened, so no code is left")
         if not len(rows) == len(columns) == len(values):
             raise InputError("rows, columns and values must have one length")
         order = np.argsort(columns.astype(np.int64) * self.m + rows, kind="stable")
-        tidy = {"rows": rows[order], "columns": columns[order], "punctured": punctured}
+        tidy = {"rows": rows[order], "columns": columns[order]}
+        tidy |= {"punctured": punctured, "shortened": shortened}
         for name, array in (tidy | {"values": values[order].astype(np.uint8)}).items():
             array.flags.writeable = False
             object.__setattr__(self, name, array)
@@ -112,12 +120,21 @@ class Code:
         return len(self.rows)
 
     @property
+    def sent(self) -> Array:
+        """The columns that are neither punctured nor shortened."""
+        return np.delete(np.arange(self.n), np.r_[self.punctured, self.shortened])
+
+    @property
     def column_weights(self) -> Array:
-        return np.bincount(self.columns, minlength=self.n)
+        return np.array(self._weights[0])
 
     @property
     def row_weights(self) -> Array:
-        return np.bincount(self.rows, minlength=self.m)
+        return np.array(self._weights[1])
+
+    @cached_property
+    def _weights(self) -> tuple[Array, Array]:
+        return np.bincount(self.columns, minlength=self.n), np.bincount(self.rows, minlength=self.m)
 
     @cached_property
     def graph(self) -> TannerGraph:
@@ -167,7 +184,7 @@ class Code:
         )
 
     def transposed(self) -> "Code":
-        """It keeps the circulants, and has no punctured column."""
+        """It keeps the circulants, and has no punctured or shortened column."""
         turned = self.n, self.m, self.columns, self.rows, self.values
         return Code(*turned, self.gf, Structure(self.structure.z))
 
@@ -206,7 +223,9 @@ class Code:
         """A hash of all that equality compares. Results files are keyed by it."""
         sizes = [self.m, self.n, self.q, self.gf.polynomial, self.edges]
         parts = (np.array(sizes), self.rows, self.columns, self.values, self.punctured)
-        return hashlib.sha256(b"".join(part.astype("<i4").tobytes() for part in parts)).hexdigest()
+        # Below 0, the shortened columns cannot be taken for punctured ones.
+        data = (part.astype("<i4").tobytes() for part in (*parts, ~self.shortened))
+        return hashlib.sha256(b"".join(data)).hexdigest()
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Code) and self.digest == other.digest

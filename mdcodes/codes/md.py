@@ -40,6 +40,7 @@ def couple(od: Code, M: int, R: ArrayLike = 0) -> Code:
         od.gf,
         replace(_structure_kept(od, moves), copies=M),
         (copy * od.n + od.punctured).ravel(),
+        (copy * od.n + od.shortened).ravel(),
     )
 
 

@@ -67,6 +67,15 @@ class Protograph:
                 f" {len(self.punctured)} are punctured, has no rate between 0 and 1"
             )
 
+    def shortened(self, columns: Iterable[int]) -> "Protograph":
+        """The protograph that is left if these columns are known."""
+        n = self.edges.shape[1]
+        known = {whole("a shortened column", j, 0, n - 1) for j in columns}
+        for column in known.intersection(self.punctured):
+            raise InputError(f"column {column} cannot be both punctured and shortened")
+        kept = [j for j in range(n) if j not in known]
+        return Protograph(self.edges[:, kept], map(kept.index, self.punctured), self.q)
+
     @property
     def rate(self) -> float:
         """The design rate, in which every row that has an edge counts."""

@@ -5,7 +5,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from mdcodes.codes.algebra import can_find_rank, rank, rate
+from mdcodes.codes.algebra import can_find_dimension, can_find_rank, dimension, rank, rate
 from mdcodes.codes.code import Code
 from mdcodes.codes.girth import girth
 from mdcodes.codes.md import relocations
@@ -23,6 +23,7 @@ class Description(TypedDict):
     rank: int | None
     k: int | None
     punctured: int
+    shortened: int
     rate: float | None
     girth: int | None
     column_degrees: dict[int, int]
@@ -33,16 +34,17 @@ class Description(TypedDict):
 
 def describe(code: Code, progress: Progress = no_progress) -> Description:
     """What the command ``info`` prints. Rank, k and rate are None past their size limit."""
-    known = can_find_rank(code)
+    known = can_find_dimension(code)
     return {
         "n": code.n,
         "m": code.m,
         "q": code.q,
         "polynomial": code.gf.polynomial,
         "edges": code.edges,
-        "rank": rank(code, progress) if known else None,
-        "k": code.n - rank(code) if known else None,
+        "rank": rank(code, progress) if can_find_rank(code) else None,
+        "k": dimension(code, progress) if known else None,
         "punctured": len(code.punctured),
+        "shortened": len(code.shortened),
         "rate": rate(code) if known else None,
         "girth": girth(code),
         "column_degrees": _histogram(code.column_weights),

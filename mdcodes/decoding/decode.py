@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
 from mdcodes.codes.code import Code
 from mdcodes.common import Array
 from mdcodes.decoding.decoder import Decoder, chosen
-from mdcodes.decoding.engines import Engine, check_decoder, make_engine
+from mdcodes.decoding.engines import Engine, check_decoder, soft_engine
 from mdcodes.decoding.kernels.likelihoods import SUREST_RATIO, values_per_column
 from mdcodes.decoding.outcomes import Outcomes, make_outcomes
 from mdcodes.decoding.rules.base import LARGEST_LLR
@@ -46,7 +45,8 @@ def decode(
     """Decode one frame, or a batch along the first axis, by default with flooding sum-product.
 
     Give ``likelihoods[j, x]`` ∝ P(received | symbol j is x), or for a binary code
-    ``llr[j]`` = ln P(received | 0) / P(received | 1). Punctured columns need entries too.
+    ``llr[j]`` = ln P(received | 0) / P(received | 1). Punctured columns need entries too,
+    and those of shortened columns are ignored.
     `iterations` replaces the decoder's own.
 
     >>> from mdcodes import array_code
@@ -58,16 +58,18 @@ def decode(
         raise InputError("decode takes a Decoder; a function of your own can be called as it is")
     check_decoder(code, own)
     given = checked_input(code, likelihoods, llr)
-    batch, engine = given.shape[: -2 if llr is None else -1], make_engine(code, own, soft=True)
-    frames = as_llr(given, llr is not None) if engine.takes_llr else _priors(given, llr is not None)
-    outcomes = _run(code, engine, frames := frames.reshape(-1, code.n * values_per_column(code)))
-    for at in np.flatnonzero(outcomes.converged == 0)[:_FRAMES_EXAMINED]:
-        if _warn_of_sure_reads(code, own, engine, frames[at], outcomes.words[at]):
-            break
+    batch = given.shape[: -2 if llr is None else -1]
+    with soft_engine(code, own) as engine:
+        frames = (as_llr if engine.takes_llr else _priors)(given, llr is not None)
+        frames = frames.reshape(-1, code.n * values_per_column(code))
+        outcomes = _run(code, engine, frames)
+        for at in np.flatnonzero(outcomes.converged == 0)[:_FRAMES_EXAMINED]:
+            if _warn_of_sure_reads(code, own, engine, frames[at], outcomes.words[at]):
+                break
     soft, beliefs = outcomes.soft.reshape(*batch, *outcomes.soft.shape[1:]), None
     if code.q == 2:
         beliefs = soft[..., 0] if engine.takes_llr else -np.log(soft[..., 0]) + 0
-        soft = expit(np.stack([beliefs, -beliefs], axis=-1))
+        soft = _probabilities(beliefs)
     else:
         soft /= soft.sum(axis=-1, keepdims=True)
     return Decoded(
@@ -78,6 +80,14 @@ def decode(
         beliefs,
         own.latency(code),
     )
+
+
+def _probabilities(llr: Array) -> Array:
+    """Of 0 and of 1. scipy's logistic function would take longer than a long code's decoding."""
+    both = np.empty((*llr.shape, 2), np.float32)
+    with np.errstate(over="ignore", under="ignore"):
+        both[..., 0], both[..., 1] = 1 / (1 + np.exp(-llr)), 1 / (1 + np.exp(llr))
+    return both
 
 
 def _run(code: Code, engine: Engine, frames: Array) -> Outcomes:
@@ -99,8 +109,8 @@ def checked_input(code: Code, likelihoods: ArrayLike | None, llr: ArrayLike | No
         raise InputError(f"{name} must be an array of real numbers") from None
     if shape not in (given.shape, given.shape[1:]):
         raise InputError(f"{name} must have shape {shape} for each frame, not {given.shape}")
-    for place in np.argwhere(np.isnan(given))[:1]:
-        raise InputError(f"{name}{place.tolist()} is NaN")
+    if (missing := np.isnan(given)).any():
+        raise InputError(f"{name}{np.argwhere(missing)[0].tolist()} is NaN")
     if llr is not None:
         return given
     top = given.max(axis=-1, keepdims=True)

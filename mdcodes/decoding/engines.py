@@ -7,16 +7,17 @@ import hashlib
 import math
 import threading
 from collections.abc import Iterator
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from functools import lru_cache, partial
 from typing import Any, Protocol
 
 import numpy as np
 
 from mdcodes.arguments import argument
-from mdcodes.channels.cell_table import Fill
+from mdcodes.channels.cell_table import Fill, with_shortened
 from mdcodes.codes.algebra import Encoder, can_eliminate
-from mdcodes.codes.code import Code
+from mdcodes.codes.code import Code, Structure
+from mdcodes.codes.shortening import without_shortened_entries
 from mdcodes.common import Array, generator
 from mdcodes.decoding.decoder import AnyDecoder, Decoder, OwnDecoder
 from mdcodes.decoding.kernels.circulants import make_circulants, suits_circulants
@@ -38,13 +39,14 @@ from mdcodes.decoding.windows import Window, check_window, windows_of
 from mdcodes.runtime.simd import lane_count
 from mdtheory.errors import InputError, warn
 
-MAX_DECODER_BYTES = 4 * 2**30
+MAX_DECODER_BYTES, MAX_KEPT_BYTES = 4 * 2**30, 2**28
 WIDEST_VECTOR = 64  # a limit is the same on every machine
 # In bytes. The lanes run empty at the end of each window, so a batch for windows is long.
 VECTOR_BATCH, OWN_BATCH, WINDOW_BATCH = 2**21, 2**23, 2**26
 HASH_BYTES = 8
 
 _ONE_AT_A_TIME = threading.RLock()
+_LAST_ENGINE: dict[tuple[Code, Structure, Decoder], "Engine"] = {}  # unless it is at work
 
 
 class Engine(Protocol):
@@ -61,6 +63,16 @@ def make_engine(code: Code, decoder: AnyDecoder, soft: bool = False) -> Engine:
     if decoder.window is None:
         return VectorEngine(code, decoder, soft)
     return WindowedEngine(code, decoder, decoder.window, soft)
+
+
+@contextmanager
+def soft_engine(code: Code, decoder: Decoder) -> Iterator[Engine]:
+    """One that gives beliefs. It takes longer to make than a frame does, so the last is kept."""
+    engine = _LAST_ENGINE.pop((code, code.structure, decoder), None)
+    yield (engine := engine or make_engine(code, decoder, soft=True))
+    _LAST_ENGINE.clear()
+    if _memory(code, decoder) <= MAX_KEPT_BYTES:
+        _LAST_ENGINE[code, code.structure, decoder] = engine
 
 
 def check_decoder(code: Code, decoder: AnyDecoder) -> None:
@@ -119,6 +131,7 @@ class VectorEngine:
 
     def __init__(self, code: Code, decoder: Decoder, soft: bool = False) -> None:
         self.takes_llr, self._bits = takes_llr(code, decoder), (0,) * code.gf.p
+        self._code, code = code, without_shortened_entries(code)
         by_circulants = self.takes_llr and suits_circulants(code, decoder)
         on_costs = _adds_costs(code, decoder)
         dtype = cost_type(code, decoder) if on_costs else number_type(code, decoder)
@@ -141,7 +154,7 @@ class VectorEngine:
 
     def run(self, fill: Fill, outcomes: Outcomes) -> None:
         """Decode as many frames as `outcomes` has rows, every one to its end."""
-        count = len(outcomes.iterations)
+        count, fill = len(outcomes.iterations), with_shortened(self._code, fill, self.takes_llr)
         for first, frames in batches(fill, count, self._width, self.takes_llr, VECTOR_BATCH):
             run_lanes(self._state, self._flight, self._bits, frames, first, outcomes)
 
@@ -214,7 +227,7 @@ class OwnEngine:
 
     def run(self, fill: Fill, outcomes: Outcomes) -> None:
         code, count = self._code, len(outcomes.iterations)
-        width = code.n * values_per_column(code)
+        width, fill = code.n * values_per_column(code), with_shortened(code, fill, self.takes_llr)
         for first, frames in batches(fill, count, width, self.takes_llr, OWN_BATCH):
             sent = np.array([self._codeword(frame) for frame in frames])
             with nullcontext() if self._decoder.thread_safe else _ONE_AT_A_TIME:

@@ -90,6 +90,7 @@ def windows_of(code: Code, W: int) -> list[Window]:
             np.concatenate([np.searchsorted(columns, code.columns[own]), len(columns) + known]),
             np.concatenate([code.values[own], np.ones_like(known)]),
             code.gf,
+            shortened=np.flatnonzero(np.isin(columns, code.shortened)),
         )
         decides = np.flatnonzero((replicas[columns] == start) | (start == L - W))
         windows.append(Window(part, columns, open_rows, decides))

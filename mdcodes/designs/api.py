@@ -95,7 +95,7 @@ def design(
     request = Request(
         named.classes, lengths, failures, channel, chosen(decoder, None), keep_weights
     )
-    request = _with_unequal_copies(request, vary, erased_copy, od.q, RELOCATIONS in free)
+    request = _with_unequal_copies(request, vary, erased_copy, RELOCATIONS in free)
     _check_request(request, method, free)
     if entries and free != {RELOCATIONS}:
         raise InputError("powers and the partition belong to circulants, not to entries")
@@ -129,7 +129,7 @@ def design(
 
 
 def _with_unequal_copies(
-    request: Request, vary: str | None, erased_copy: int | None, q: int, relocates: bool
+    request: Request, vary: str | None, erased_copy: int | None, relocates: bool
 ) -> Request:
     """Flash or AWGN with offsets and nothing more is also a point, at which rates are measured."""
     channel, is_asked = request.channel, vary is not None or erased_copy is not None
@@ -137,7 +137,7 @@ def _with_unequal_copies(
         raise InputError("a design for the threshold needs a channel, and free relocations")
     if channel is None or isinstance(channel, Iterable) or not relocates:
         return request
-    if not (unequal := UnequalCopies.of(channel, vary, erased_copy, request.decoder, q)):
+    if not (unequal := UnequalCopies.of(channel, vary, erased_copy, request.decoder)):
         return request
     is_point = isinstance(channel, CopyOffsets) and isinstance(channel.channel, FlashChannel | AWGN)
     is_point &= not (is_asked or request.classes or request.lengths or request.failures)

@@ -130,5 +130,5 @@ def floor(
 def _check_size(code: Code, law: Law) -> None:
     whole("the number of bits that floor takes", code.n * code.gf.p, 1, MAX_BITS)
     whole("the number of copy offsets that floor takes", len(law.sigmas), 1, MAX_PARTS)
-    if len(code.punctured) == code.n:
+    if not len(code.sent):
         raise InputError("every column is punctured, so there is no noise to estimate from")

@@ -119,7 +119,7 @@ class Bounds:
         """About the size past which a bound is too low, if each cell adds a factor of `chance`."""
         code = self.code
         cells = math.log(max(relevant, 1e-300) / MOST_SETS) / math.log(min(chance, 0.99))
-        sent = 1 - len(code.punctured) / code.n
+        sent = 1 - len(code.punctured) / (code.n - len(code.shortened))
         return max(1, math.ceil(cells * math.ceil(law.bits_per_cell / code.gf.p) / sent))
 
     def _sets(self, sought: Sought, largest: int) -> Array:
@@ -131,7 +131,8 @@ class Bounds:
         (stopping, window), code, through, places = sought, self.code, None, 1
         L = code.structure.replicas
         if window:
-            if stopping or code.q == 2:  # later windows are alike, until the end adds checks
+            # Later windows are alike, until the end adds checks.
+            if (stopping or code.q == 2) and not len(code.shortened):
                 places = max(1, L - window - coupling_memory(code) + 1)
             code, through = first_window(code, window)
 

@@ -13,7 +13,15 @@ import numpy as np
 
 from mdcodes.census.beam_kernels import make_grower, weakness
 from mdcodes.census.beam_search import beam_search, find_families, run_searches, search_among
-from mdcodes.census.error_patterns import Family, PatternClass, Patterns, one_of_each_orbit, packed
+from mdcodes.census.error_patterns import (
+    Family,
+    PatternClass,
+    Patterns,
+    avoid_shortened,
+    columns_of,
+    one_of_each_orbit,
+    packed,
+)
 from mdcodes.census.survey import Corner, Survey
 from mdcodes.census.symmetry import Symmetry
 from mdcodes.codes.code import Code
@@ -86,7 +94,13 @@ class PatternSources:
             self.code, width, self.seed, self.pool, tuning, survey.patterns, self.progress
         )
         fairly = partial(one_of_each_orbit, Symmetry.of_decoding(self.code))
-        return survey, {each: Family(fairly(f.patterns), f.found) for each, f in found.items()}
+        possible = self._possible({each: family.patterns for each, family in found.items()})
+        return survey, {c: Family(fairly(own), found[c].found) for c, own in possible.items()}
+
+    def _possible(self, patterns: Patterns) -> Patterns:
+        """A beam search knows nothing of shortened columns."""
+        kept = {c: own[avoid_shortened(self.code, columns_of(own))] for c, own in patterns.items()}
+        return {each: own for each, own in kept.items() if len(own)}
 
     @cached_property
     def _suspects_of_beams(self) -> list[Patterns]:
@@ -109,7 +123,7 @@ class PatternSources:
         grower, most = make_grower(matrix, 0), self.budget.tuning.suspects_of_a_class
         return {
             each: own[np.argsort(weakness(grower, matrix.gf.products, own), kind="stable")[:most]]
-            for each, own in patterns.items()
+            for each, own in self._possible(patterns).items()
         }
 
 

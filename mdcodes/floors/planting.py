@@ -20,6 +20,7 @@ from mdcodes.census.error_patterns import (
     Family,
     PatternClass,
     Patterns,
+    avoid_shortened,
     columns_of,
     one_of_each_orbit,
     packed,
@@ -98,6 +99,7 @@ class Planting:
         among = worst[np.transpose(np.triu_indices(len(worst), 1))]
         pairs = np.concatenate([among, *(own for (a, _), own in joined.items() if a == 2)])
         pairs = pairs[np.diff(columns_of(pairs)).ravel() != 0]
+        pairs = pairs[avoid_shortened(code, columns_of(pairs))]
         return {(2, 0): one_of_each_orbit(self._library.symmetry, pairs)} if len(pairs) else {}
 
     def _worst_of(self, suspects: list[tuple[PatternClass, Array]]) -> list[Lead]:
@@ -183,7 +185,8 @@ class Planting:
         for own in chosen.values():
             patterns = np.array([suspects[at][1] for at in own])
             columns, rows = self._chain.along_chain(columns_of(patterns))
-            patterns = one_of_each_orbit(symmetry, packed(columns, values_of(patterns)[rows]))
+            patterns = packed(columns, values_of(patterns)[rows])[avoid_shortened(code, columns)]
+            patterns = one_of_each_orbit(symmetry, patterns)
             likeliest = self._library.ranked(Family(patterns, 1)).patterns
             patterns = likeliest[: tuning.lead_multiples * len(patterns)]
             leads.append(Lead(patterns, float(fers[own].sum())))

@@ -14,17 +14,20 @@ MAX_BYTES = 2**24
 _COMMENT = re.compile(r"(%|//|```|#(?![A-Z/0]+[!?]|N/A)).*")  # but not #DIV/0!
 
 
-def load_protograph(path: FilePath, punctured: Iterable[int] = (), q: int = 2) -> Protograph:
+def load_protograph(
+    path: FilePath, punctured: Iterable[int] = (), q: int = 2, shortened: Iterable[int] = ()
+) -> Protograph:
     """Read a row of counts from each line, with or without the brackets of Python or MATLAB.
 
     A first line may give the two sizes. A JSON object holds `edges`, and may hold `punctured`.
+    The `shortened` columns are known, and so are left out of the table.
     """
     with named_errors(path):
         if len(data := read_bytes(path)) > MAX_BYTES:
             raise InputError(f"holds more than the limit of {MAX_BYTES >> 20} MiB for a protograph")
         text = plain_text(data)
         edges, own = _from_json(text) if text.lstrip().startswith("{") else (_from_text(text), [])
-        return Protograph(edges, [*own, *punctured], q)
+        return Protograph(edges, [*own, *punctured], q).shortened(shortened)
 
 
 def _from_json(text: str) -> tuple[Any, list[int]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -34,6 +35,8 @@ def load(
     transpose: bool = False,
     punctured: Iterable[int] = (),
     punctured_blocks: Iterable[int] = (),
+    shortened: Iterable[int] = (),
+    shortened_blocks: Iterable[int] = (),
 ) -> Code:
     """Read a parity-check matrix, plain or gzipped, and recognise its structure.
 
@@ -42,7 +45,8 @@ def load(
     `pick` takes one of several tables, by name or number. `header` says whether a table's first row
     is one. A DVB table needs the code's number of `columns`. Powers that are given for the size
     `scale_powers` are scaled to z. After any `transpose`, the `punctured` columns and the
-    `punctured_blocks` of circulants, counted from 0, join those that the file states.
+    `punctured_blocks` of circulants, counted from 0, join those that the file states. So do the
+    `shortened` columns and `shortened_blocks`, which are known to be 0.
     """
     if format not in (None, *FORMATS):
         raise InputError(
@@ -51,7 +55,9 @@ def load(
     name = None if pick is None else str(pick)
     options = Options(format, z, q, orientation, polynomial, name, header, columns, scale_powers)
     with named_errors(path):
-        return _punctured(parse(read_bytes(path), options, transpose), punctured, punctured_blocks)
+        code = parse(read_bytes(path), options, transpose)
+        code = _not_sending(code, "punctured", punctured, punctured_blocks)
+        return _not_sending(code, "shortened", shortened, shortened_blocks)
 
 
 def parse(data: bytes, options: Options, transpose: bool = False) -> Code:
@@ -61,9 +67,10 @@ def parse(data: bytes, options: Options, transpose: bool = False) -> Code:
     )
     code, z = matrix.code, options.z if matrix.z_is_of_circulants else None
     if transpose:
-        if len(code.punctured):
+        if len(code.sent) < code.n:
+            kind = "punctured" if len(code.punctured) else "shortened"
             cause = f"{argument('transpose', True)} cannot be meant"
-            raise InputError(f"states its punctured columns, so {cause}")
+            raise InputError(f"states its {kind} columns, so {cause}")
         code = code.transposed()
     if z not in (None, own := code.structure.z):
         options.use("z")
@@ -98,16 +105,16 @@ def _warn_if_odd(code: Code, options: Options, transposed: bool) -> None:
         warn("the matrix is square, so its rate may be 0")
 
 
-def _punctured(code: Code, columns: Iterable[int], blocks: Iterable[int]) -> Code:
+def _not_sending(code: Code, kind: str, columns: Iterable[int], blocks: Iterable[int]) -> Code:
+    """`kind` names the field of the code that these join."""
     z = code.structure.z
 
     def checked(what: str, given: Iterable[int], count: int) -> Array:
-        return np.array([whole(f"a punctured {what}", each, 0, count - 1) for each in given], int)
+        return np.array([whole(f"a {kind} {what}", each, 0, count - 1) for each in given], int)
 
     own, whole_blocks = checked("column", columns, code.n), checked("block", blocks, code.n // z)
     if len(whole_blocks) and z == 1:
-        raise InputError(
-            f"{argument('punctured_blocks')} needs circulants, and the matrix has none"
-        )
+        raise InputError(f"{argument(kind + '_blocks')} needs circulants, and the matrix has none")
     more = np.r_[own, (np.unique(whole_blocks)[:, None] * z + np.arange(z)).ravel()]
-    return replace(code, punctured=np.r_[code.punctured, more]) if len(more) else code
+    joined: dict[str, Any] = {kind: np.r_[getattr(code, kind), more]}
+    return replace(code, **joined) if len(more) else code

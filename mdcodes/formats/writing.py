@@ -74,6 +74,8 @@ def _dropped(code: Code, extension: str) -> Iterator[str]:
     kept = {".alist": 0, ".mtx": 0, ".qc": z * qc.punctured_blocks(code).sum()}
     if kept.get(extension, len(code.punctured)) < len(code.punctured):
         yield "the puncturing"
+    if extension in kept and len(code.shortened):
+        yield "the shortening"
     found = find_structure(code, z if extension == ".qc" and z > 1 else None)
     if found != code.structure and str(code.structure) != "none":
         yield f"the structure ({code.structure}), which will be recognised as: {found}"

@@ -93,7 +93,7 @@ def primitive(signature: Callable[..., Any]) -> Callable[[Callable[..., Any]], A
 
 
 unary, binary = primitive(lambda a: a(a)), primitive(lambda a, b: a(a, a))
-_comparison = primitive(lambda a, b: types.int64(a, a))
+comparison = primitive(lambda a, b: types.int64(a, a))
 
 
 def integers(like: Any, bits: int = 0) -> Any:
@@ -116,7 +116,7 @@ def _compare(builder: Any, how: str, a: Any, b: Any) -> Any:
     return (builder.fcmp_ordered if is_float(a) else builder.icmp_signed)(how, a, b)
 
 
-def _mask(builder: Any, flags: Any) -> Any:
+def as_mask(builder: Any, flags: Any) -> Any:
     return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), ir.IntType(64))
 
 
@@ -171,6 +171,15 @@ def _from_item(builder: Any, pointer: Any, item: Any) -> Any:
 def load_from(builder: Any, pointer: Any, item: Any) -> Any:
     """The vector that begins at any scalar `item`, and so need not be aligned."""
     return builder.load(_from_item(builder, pointer, item), align=1)
+
+
+@primitive(lambda pointer, at: types.void(pointer, types.int64))
+def prefetch(builder: Any, pointer: Any, at: Any) -> None:
+    """Begin to fetch this vector into the cache. It may lie past the end of its array."""
+    place = builder.bitcast(builder.gep(pointer, [at]), ir.IntType(8).as_pointer())
+    kind = ir.FunctionType(ir.VoidType(), [place.type, *[ir.IntType(32)] * 3])
+    fetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    builder.call(fetch, [place, *map(ir.IntType(32), (0, 3, 1))])
 
 
 @primitive(lambda pointer, item, value: types.void(pointer, types.int64, value))
@@ -239,27 +248,27 @@ def times_sign(builder: Any, a: Any, b: Any) -> Any:
     return builder.bitcast(builder.xor(builder.bitcast(a, integers(a)), signs), a.type)
 
 
-@_comparison
+@comparison
 def at_least(builder: Any, a: Any, b: Any) -> Any:
     """The mask of the lanes where a ≥ b."""
-    return _mask(builder, _compare(builder, ">=", a, b))
+    return as_mask(builder, _compare(builder, ">=", a, b))
 
 
-@_comparison
+@comparison
 def below(builder: Any, a: Any, b: Any) -> Any:
-    return _mask(builder, _compare(builder, "<", a, b))
+    return as_mask(builder, _compare(builder, "<", a, b))
 
 
-@_comparison
+@comparison
 def equal(builder: Any, a: Any, b: Any) -> Any:
-    return _mask(builder, _compare(builder, "==", a, b))
+    return as_mask(builder, _compare(builder, "==", a, b))
 
 
 @primitive(lambda a, bit: types.int64(_FLOATS, types.int32))
 def has_bit(builder: Any, a: Any, bit: Any) -> Any:
     """The mask of the lanes whose whole number has this bit set."""
     shifted = builder.lshr(builder.fptosi(a, integers(a)), broadcast(builder, bit, LANES))
-    return _mask(builder, builder.trunc(shifted, integers(a, 1)))
+    return as_mask(builder, builder.trunc(shifted, integers(a, 1)))
 
 
 def _define_operator(python_operator: Any, on_floats: str, on_integers: str) -> None:

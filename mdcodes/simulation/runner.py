@@ -12,7 +12,7 @@ import numpy as np
 
 from mdcodes.arguments import argument
 from mdcodes.channels.base import Channel
-from mdcodes.channels.cell_table import likelihoods_of
+from mdcodes.channels.cell_table import likelihoods_of, with_shortened
 from mdcodes.channels.rng import MAX_FRAMES, POINT_BITS
 from mdcodes.channels.sampling import drawn
 from mdcodes.codes.algebra import can_find_rank, rank
@@ -72,7 +72,7 @@ def noisy_frames(
     fill = drawn(make_experiment(code, channel, DEFAULT, seed).source(), code.gf.p, first, llr)
     if not llr:
         return likelihoods_of(code, fill, frames)
-    fill(0, rows := np.zeros((frames, code.n), np.float32))
+    with_shortened(code, fill, as_llr=True)(0, rows := np.zeros((frames, code.n), np.float32))
     return rows
 
 

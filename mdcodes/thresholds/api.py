@@ -113,7 +113,8 @@ def threshold(
     quietest and its noisiest.
 
     The decoder has as many iterations as it needs, unless you give `iterations`. Over GF(q) the
-    densities are sampled, except on erasures. The `effort` scales the precision and the samples.
+    densities are sampled, except for sum-product on erasures. The `effort` scales the precision and
+    the samples.
 
     >>> from mdcodes import BEC, Regular
     >>> found = threshold(Regular(3, 6), BEC(0.1))
@@ -122,7 +123,7 @@ def threshold(
     """
     if not isinstance(code, Code | Protograph | Regular):
         raise InputError(f"a threshold is of a Code, a Protograph or a Regular, not of {code!r}")
-    decoder, rng = check_decoder(DEFAULT if decoder is None else decoder, code.q), generator(seed)
+    decoder, rng = check_decoder(DEFAULT if decoder is None else decoder), generator(seed)
     effort = real("the effort", effort, *EFFORTS)
     family = family_for(code, channel, vary=vary, erased_copy=erased_copy, between=between)
     parts = family.parts((family.quietest + family.noisiest) / 2)
@@ -144,13 +145,16 @@ def threshold(
 
     # The binary engine holds sizes alone, which says all only if the LLRs are the true ones.
     is_matched = all(law is None or law.is_matched for law in parts)
-    if not (is_min_sum or on_erasures or (code.q == 2 and is_matched)):
+    if not (on_erasures or (code.q == 2 and (is_min_sum or is_matched))):
         method, own = Sampled.method, patience(ON_SAMPLES)
-        ends = sampled_bracket(ensemble, family, guess, own, effort, rng, progress)
+        ends = sampled_bracket(ensemble, decoder, family, guess, own, effort, rng, progress)
     else:
         engine = _engine(ensemble, decoder, on_erasures)
         usual = ON_ERASURES if on_erasures else ON_DENSITIES
         method, ends = engine.method, bisect(engine, family, guess, patience(usual), progress)
+    remarks = []
+    if is_min_sum and method == Sampled.method:
+        remarks.append("Samples cannot show a floor of the symbol error rate below about 1e-4.")
     found = None if ends.good is None or ends.bad is None else (ends.good, ends.bad)
     value = found and sum(found) / 2
     return Threshold(
@@ -163,8 +167,8 @@ def threshold(
         method,
         _kind(code),
         None if value is None else family.channel_at(value),
-        (code.n - len(code.punctured)) * code.gf.p if isinstance(code, Code) else None,
-        [*_notes(code, layers and not ensemble.has_layers, ends, limit)],
+        len(code.sent) * code.gf.p if isinstance(code, Code) else None,
+        [*_notes(code, layers and not ensemble.has_layers, ends, limit), *remarks],
         family,
         ensemble.sent,
         ends,
@@ -189,13 +193,11 @@ def family_for(
     return family
 
 
-def check_decoder(decoder: object, q: int) -> Decoder:
+def check_decoder(decoder: object) -> Decoder:
     if not isinstance(decoder, Decoder):
         raise InputError("density evolution needs one of our own decoders")
     if decoder.rule not in (DEFAULT.rule, MinSum.rule):
         raise InputError(f"density evolution does not know the rule {decoder.rule}")
-    if decoder.rule != DEFAULT.rule and q > 2:
-        raise InputError(f"{decoder.rule} is for binary codes, and this one is over GF({q})")
     for name in ("window", "belief_bits"):
         if getattr(decoder, name) is not None:
             raise InputError(f"density evolution does not model {argument(name)}: leave it out")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdcodes.codes.algebra import can_find_rank, rate
+from mdcodes.codes.algebra import user_bits
 from mdcodes.codes.code import Code
 from mdcodes.codes.protograph import Protograph, Regular
 from mdcodes.common import Array
@@ -20,7 +20,7 @@ Edges = tuple[tuple[int, int], ...]
 """Each type of edge at a node, with the number that the node has."""
 
 Shares = tuple[float, ...]
-"""Of some columns, the share in each equal part of the frame; and last that which is punctured."""
+"""Of some columns, the share in each equal part of the frame; then punctured; then shortened."""
 
 
 class NodeType(NamedTuple):
@@ -41,7 +41,7 @@ class Ensemble:
     @property
     def sent(self) -> Array:
         """The share of the symbols sent that lies in each part."""
-        total = sum(np.multiply(each.shares[:-1], each.nodes) for each in self.columns)
+        total = sum(np.multiply(each.shares[:-2], each.nodes) for each in self.columns)
         return np.asarray(total / np.sum(total))
 
 
@@ -49,8 +49,7 @@ def rate_of(source: Code | Protograph | Regular) -> float:
     """A code's true rate if its rank can be found, and otherwise the design rate."""
     if not isinstance(source, Code):
         return source.rate
-    sent = source.n - len(source.punctured)
-    value = rate(source) if can_find_rank(source) else (source.n - source.m) / max(sent, 1)
+    value = user_bits(source) / source.gf.p / max(len(source.sent), 1)
     if not 0 < value <= 1:
         raise InputError(f"a threshold needs a rate between 0 and 1, and the code has {value:.3g}")
     return value
@@ -64,7 +63,7 @@ def ensemble_of(source: Code | Protograph | Regular, parts: int, layers: bool = 
     """For a frame of so many equal `parts`. Block rows are kept apart if the `layers` matter."""
     if isinstance(source, Regular):
         columns = NodeType(
-            ((0, source.column_weight),), source.row_weight, (*[1 / parts] * parts, 0)
+            ((0, source.column_weight),), source.row_weight, (*[1 / parts] * parts, 0, 0)
         )
         return Ensemble([columns], [NodeType(((0, source.row_weight),), 1)], source.q)
     if isinstance(source, Protograph):
@@ -72,24 +71,24 @@ def ensemble_of(source: Code | Protograph | Regular, parts: int, layers: bool = 
         if len(edges) > MAX_EDGES:
             raise LimitError(f"a protograph may have {MAX_EDGES} edges, not {len(edges)}")
         n = source.edges.shape[1] * parts
-        punctured = np.isin(np.arange(n) // parts, source.punctured)
-        return _lumped(edges, _shares(punctured, parts, parts), source.q, layers)
-    punctured, z = np.isin(np.arange(source.n), source.punctured), source.structure.z
+        punctured = np.flatnonzero(np.isin(np.arange(n) // parts, source.punctured))
+        return _lumped(edges, _shares(n, punctured, punctured[:0], parts, parts), source.q, layers)
+    columns, z = (source.n, source.punctured, source.shortened), source.structure.z
     if not has_protograph(source):
-        return _by_degrees(source, _shares(punctured, parts, 1))
+        return _by_degrees(source, _shares(*columns, parts, 1))
     first = source.columns % z == 0
     edges = np.c_[source.rows[first], source.columns[first]] // z
-    return _lumped(edges, _shares(punctured, parts, z), source.q, layers)
+    return _lumped(edges, _shares(*columns, parts, z), source.q, layers)
 
 
-def _shares(punctured: Array, parts: int, size: int) -> list[Shares]:
+def _shares(n: int, punctured: Array, shortened: Array, parts: int, size: int) -> list[Shares]:
     """For each group of `size` columns."""
-    n = len(punctured)
     if n % parts:
         raise InputError(f"the channel has {parts} equal parts, but the code has {n} columns")
-    part = np.where(punctured, parts, np.arange(n) // (n // parts)).reshape(-1, size)
-    distinct, which = np.unique(np.sort(part), axis=0, return_inverse=True)
-    shares = [tuple((np.bincount(each, minlength=parts + 1) / size).tolist()) for each in distinct]
+    part = np.arange(n) // (n // parts)
+    part[punctured], part[shortened] = parts, parts + 1
+    distinct, which = np.unique(np.sort(part.reshape(-1, size)), axis=0, return_inverse=True)
+    shares = [tuple((np.bincount(each, minlength=parts + 2) / size).tolist()) for each in distinct]
     return [shares[at] for at in which.ravel()]
 
 

@@ -12,7 +12,10 @@ import numpy as np
 from scipy.stats import t as student
 
 from mdcodes.common import Progress
+from mdcodes.decoding.decoder import Decoder
+from mdcodes.thresholds.engines.min_sum import MinSum
 from mdcodes.thresholds.engines.sampled import Sampled
+from mdcodes.thresholds.engines.sampled_min_sum import SampledMinSum
 from mdcodes.thresholds.ensemble import Ensemble
 from mdcodes.thresholds.family import Family
 from mdcodes.thresholds.program import program_of
@@ -26,6 +29,7 @@ MAX_BYTES = 2**31
 
 def sampled_bracket(
     ensemble: Ensemble,
+    decoder: Decoder,
     family: Family,
     guess: tuple[float, float],
     patience: Patience,
@@ -47,7 +51,12 @@ def sampled_bracket(
         def report(step: str, _: float, done: float = sum(sizes[:number]) / sum(sizes)) -> None:
             progress(step, done)
 
-        ends = bisect(Sampled(program, q, size, rng), family, guess, patience, report)
+        engine = (
+            SampledMinSum(program, q, size, rng, decoder)
+            if decoder.rule == MinSum.rule
+            else Sampled(program, q, size, rng)
+        )
+        ends = bisect(engine, family, guess, patience, report)
         if ends.good is None or ends.bad is None:
             return ends
         found.append((ends.good + ends.bad) / 2)

@@ -23,6 +23,7 @@ from mdcodes.census.symmetry import Symmetry, split_roots
 from mdcodes.codes.algebra import can_find_rank, rank
 from mdcodes.codes.code import Code
 from mdcodes.codes.field import Field
+from mdcodes.codes.shortening import with_shortening_checks
 from mdcodes.common import (
     EFFORTS,
     MAX_SEED,
@@ -71,8 +72,8 @@ def distance(
 ) -> Distance:
     """The minimum distance in symbols, or with `stopping` the size of the smallest stopping sets.
 
-    Punctured columns count like any other. The work is limited in proportion to `effort`, and the
-    `seed` matters only if that does not reach a proof.
+    Punctured columns count like any other, and shortened ones are in no word or set. The work is
+    limited in proportion to `effort`, and the `seed` matters only if that does not reach a proof.
 
     >>> from mdcodes import array_code
     >>> distance(array_code(3, 7))
@@ -107,7 +108,7 @@ class DistanceSearch:
         progress: Progress,
         through: Array | None = None,
     ) -> None:
-        self.code = code = replace(code, punctured=np.zeros(0, int))
+        self.code = code = replace(with_shortening_checks(code), punctured=np.zeros(0, int))
         if stopping:
             self.code = code = replace(code, gf=Field(), values=np.ones(code.edges, np.uint8))
         self.symmetry = Symmetry(code) if code.q == 2 else Symmetry.of_decoding(code)

@@ -154,8 +154,9 @@ def _show_matrices(code: "Code", latex: bool, as_json: bool) -> None:
     from mdcodes.formats.blueprints import matrices_as_latex, matrices_as_text
 
     blueprint = Blueprint.of(code)
-    if code.q > 2 or len(code.punctured):
-        tell("warning: the matrices give the graph alone, with no edge weights or puncturing")
+    if code.q > 2 or len(code.sent) < code.n:
+        lacking = "edge weights or puncturing" + ", and no shortening" * bool(len(code.shortened))
+        tell(f"warning: the matrices give the graph alone, with no {lacking}")
     text = (matrices_as_latex if latex else matrices_as_text)(blueprint)
     if as_json:
         tables = {name: each.tolist() for name, each in blueprint.tables.items()}
@@ -187,6 +188,7 @@ def show_code(code: "Code", as_json: bool) -> None:
         ("rank", facts["rank"]),
         ("dimension k", facts["k"]),
         ("punctured", facts["punctured"] or None),
+        ("shortened", facts["shortened"] or None),
         ("rate", facts["rate"] and f"{facts['rate']:.4f}"),
         ("girth", facts["girth"] or "no cycle"),
         ("column degrees", degrees(facts["column_degrees"])),

@@ -28,7 +28,10 @@ def threshold(
     ] = None,
     protograph: Annotated[
         Path | None,
-        Option(metavar="FILE", help="A table that counts edges; it takes --punctured and --q."),
+        Option(
+            metavar="FILE",
+            help="A table that counts edges; it takes --punctured, --shortened and --q.",
+        ),
     ] = None,
     vary: Annotated[
         str, Option(help="point; or offsets, which finds how bad the worst copy may be.")
@@ -84,8 +87,11 @@ def _ensemble(
     from mdcodes.formats.protographs import load_protograph
 
     if protograph is not None:
-        source.allow_only("--protograph", "q", "punctured", "punctured_blocks")
-        return load_protograph(protograph, source.punctured(), source.q)
+        source.allow_only(
+            "--protograph", "q", "punctured", "punctured_blocks", "shortened", "shortened_blocks"
+        )
+        punctured, shortened = source.listed("punctured"), source.listed("shortened")
+        return load_protograph(protograph, punctured, source.q, shortened)
     if regular is None:
         return source.load()
     source.allow_only("--regular", "q")

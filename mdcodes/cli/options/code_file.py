@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 Text = str | None
 Size = int | None
-MAX_PUNCTURED = 10_000_001  # more than any protograph has columns
+MAX_LISTED = 10_000_001  # more than any protograph has columns
 
 
 class CodeFile(Group):
@@ -57,9 +57,16 @@ class CodeFile(Group):
         punctured_blocks: Annotated[
             Text, Option(metavar="J-K,…", help="The same for columns of circulants: 0-1 in 5G.")
         ] = None,
+        shortened: Annotated[
+            Text, Option(metavar="J-K,…", help="Columns that are known to be 0, and not sent.")
+        ] = None,
+        shortened_blocks: Annotated[
+            Text, Option(metavar="J-K,…", help="The same for columns of circulants.")
+        ] = None,
     ) -> None:
         self.path, self._header, self._transpose = file, header, transpose
         self._ranges = {"punctured": punctured, "punctured_blocks": punctured_blocks}
+        self._ranges |= {"shortened": shortened, "shortened_blocks": shortened_blocks}
         self._options: dict[str, Any] = {"format": format, "z": z, "q": q, "pick": pick}
         self._options |= {
             "orientation": orientation,
@@ -99,10 +106,11 @@ class OptionalCodeFile(CodeFile, Group):
     def q(self) -> int:
         return 2 if self._options["q"] is None else int(self._options["q"])
 
-    def punctured(self) -> list[int]:
-        """In a protograph, a column is a block."""
-        ranges = [each for pair in self._ranges.items() for each in _parse_ranges(*pair)]
-        return list(islice(chain(*ranges), MAX_PUNCTURED))
+    def listed(self, kind: str) -> list[int]:
+        """The punctured or the shortened columns of a protograph, in which a column is a block."""
+        names = kind, f"{kind}_blocks"
+        ranges = [each for name in names for each in _parse_ranges(name, self._ranges[name])]
+        return list(islice(chain(*ranges), MAX_LISTED))
 
     def allow_only(self, source: str, *names: str) -> None:
         switches = {"header": self._header, "transpose": self._transpose or None}

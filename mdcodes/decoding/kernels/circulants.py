@@ -19,7 +19,7 @@ import numpy as np
 from mdcodes.codes.code import Code
 from mdcodes.common import Array, Bits
 from mdcodes.decoding.decoder import Decoder
-from mdcodes.decoding.kernels.flight import Flight, find_syndrome
+from mdcodes.decoding.kernels.flight import LISTED_AT_ONCE, Flight, find_syndrome
 from mdcodes.decoding.kernels.llrs import (
     Rows,
     as_read,
@@ -30,13 +30,19 @@ from mdcodes.decoding.kernels.llrs import (
     start_pass,
     sweep_layers,
 )
+from mdcodes.decoding.outcomes import MAX_CLASSIFIED
 from mdcodes.runtime.jit import inlined, kernel
 from mdcodes.runtime.simd import (
     aligned,
+    below,
     lane_count,
     load_from,
     lowest_bit,
+    ones,
     scalars,
+    select,
+    sign_product,
+    spread,
     store_flags,
     store_from,
     vectors,
@@ -44,7 +50,7 @@ from mdcodes.runtime.simd import (
 
 LEAST_EDGES = 100_000  # below this, a frame in each lane stays in the cache and is as fast
 LEAST_FILL = 0.6  # of the rings, by their z items
-SPARSE = 20  # an edge costs this many times as much by columns as by circulants
+SPARSE = 200  # an edge costs this many times as much by columns as by circulants
 
 
 class Circulants(NamedTuple):
@@ -55,9 +61,8 @@ class Circulants(NamedTuple):
     lanes: int
     span: int  # the vectors that hold z items; a ring has one more
     start: Array  # of each block row, among the circulants
-    blocks: Array  # the block column of each circulant
-    powers: Array
-    rings: Array  # the first vector of the ring that it stores into
+    rings: Array  # for each circulant, the first vector of the ring that it stores into
+    signs: Array  # [vector, circulant]: the item of a second ring that lines up with its rows
     ways_home: Array  # [block column, vector]: the item that it is loaded from at the end
     ones: Array  # [block column, vector]: the mask of the lanes whose decision is 1
 
@@ -108,9 +113,11 @@ def make_circulants(code: Code, decoder: Decoder, soft: bool) -> Circulants:
         sources=np.concatenate(sources, axis=None).astype(np.uint32),
         beliefs=aligned(3 * of_vectors.n, 0, dtype),
     )
+    signs = (n + blocks) * (span + 1) * lanes + (powers + vector[:, None] * lanes) % z
     return Circulants(
-        *(in_rings, z, lanes, span, start, blocks, powers),
+        *(in_rings, z, lanes, span, start),
         rings=np.concatenate(rings),
+        signs=signs.astype(np.uint32),
         ways_home=loads(np.arange(n), 0),
         ones=np.zeros((n, span), np.int64),
     )
@@ -124,16 +131,20 @@ def load_frame(state: Circulants, lanes: int, frames: Array, row: int) -> None:
         llrs, reads = frames[row, block * z : (block + 1) * z], rows.reads[home * state.lanes :]
         for at in range(len(llrs)):
             reads[at] = as_read(rows.rule, llrs[at])
-        for at in range(len(llrs) if len(rows.blank) else 0):
-            rows.blank[at % state.lanes, home + at // state.lanes] = llrs[at] == 0
+        blank = rows.blank[home * state.lanes :]
+        for at in range(len(llrs) if len(blank) else 0):
+            blank[at] = llrs[at] == 0
 
 
 @inlined
 def copy_frame(state: Circulants, lane: int, soft: Array, undecided: Array) -> None:
-    for column in range(len(soft)):
-        home, at = column // state.z * (state.span + 1), column % state.z
-        held = soft_value(state.rows, at % state.lanes, home + at // state.lanes)
-        soft[column, 0], undecided[column] = held
+    rows, z = state.rows, state.z
+    for block in range(len(state.ones)):
+        home, column = block * (state.span + 1) * state.lanes, block * z
+        beliefs, reads, blank = rows.beliefs[home:], rows.reads[home:], rows.blank[home:]
+        llrs, ties = scalars(soft[column:]), undecided[column:]
+        for at in range(z):
+            llrs[at], ties[at] = soft_value(rows, beliefs[at], reads[at], blank[at])
 
 
 @kernel
@@ -156,46 +167,62 @@ def _close(state: Circulants, ring: int) -> None:
 
 
 @inlined
+def _in_last(state: Circulants) -> int:
+    """The mask of the lanes of a ring's last vector that hold one of its z items."""
+    return ~(-2 << (state.z - 1) % state.lanes)
+
+
+@inlined
 def _decide_at_home(state: Circulants, flight: Flight) -> None:
     """A block's last vector writes past its end: into the next block, or the room after all."""
     beliefs, decisions = vectors(state.rows.beliefs), scalars(flight.decisions)
-    in_last = ~(-2 << (state.z - 1) % state.lanes)
     for block in range(len(state.ones)):
         for vector in range(state.span):
             home = block * (state.span + 1) + vector
             beliefs[home] = belief = load_from(beliefs, state.ways_home[block, vector])
-            state.ones[block, vector] = ones = decided(state.rows, home)
-            store_flags(decisions, block * state.z + vector * state.lanes, ones, belief)
-        state.ones[block, state.span - 1] &= in_last
+            state.ones[block, vector] = own = decided(state.rows, home)
+            store_flags(decisions, block * state.z + vector * state.lanes, own, belief)
+        state.ones[block, state.span - 1] &= _in_last(state)
 
 
 @inlined
-def list_ones(state: Circulants, flight: Flight, bits: Bits, watched: int) -> int:
-    count = 0
+def list_ones(state: Circulants, flight: Flight, bits: Bits, watched: int, in_full: bool) -> int:
+    """Or else just enough of them to show that they are many.
+
+    Most vectors have a few ones, so some places are written before it is known how many.
+    """
+    count, listed = 0, scalars(flight.non_zero)
     for block in range(len(state.ones)):
         for vector in range(state.span):
-            rest = state.ones[block, vector]
+            rest, first = state.ones[block, vector], block * state.z + vector * state.lanes
+            at, count = count, count + ones(rest)
             while rest:
-                flight.non_zero[count] = block * state.z + vector * state.lanes + lowest_bit(rest)
-                rest, count = rest & rest - 1, count + 1
+                for _ in range(LISTED_AT_ONCE):
+                    listed[at], rest, at = first + lowest_bit(rest), rest & rest - 1, at + 1
+        if not in_full and count > max(len(flight.decisions) // SPARSE, MAX_CLASSIFIED):
+            break
     return count
 
 
 @inlined
 def syndrome_by_circulants(state: Circulants, flight: Flight, bits: Bits, non_zero: Array) -> int:
+    """Between two passes the second rings are free, and hold the decisions as signs."""
     if SPARSE * len(non_zero) < len(flight.decisions):
         return find_syndrome(flight, bits, non_zero)
-    decisions, syndrome, z = scalars(flight.decisions), scalars(flight.syndrome), state.z
-    for row in range(len(flight.syndrome)):
-        syndrome[row] = 0
+    rings, blocks, failing = vectors(state.rows.beliefs), len(state.ones), 0
+    zero, minus = spread(rings, 0), spread(rings, -1)
+    for block in range(blocks):
+        ring = (blocks + block) * (state.span + 1)
+        for vector in range(state.span):
+            rings[ring + vector] = select(state.ones[block, vector], minus, zero)
+        _close(state, ring)
     for block_row in range(len(state.start) - 1):
-        for circulant in range(state.start[block_row], state.start[block_row + 1]):
-            row, column, power = block_row * z, state.blocks[circulant] * z, state.powers[circulant]
-            for r in range(z - power):
-                syndrome[row + r] ^= decisions[column + power + r]
-            for r in range(power):
-                syndrome[row + z - power + r] ^= decisions[column + r]
-    failing = 0
-    for row in range(len(flight.syndrome)):
-        failing |= syndrome[row]
+        for vector in range(state.span):
+            signs = zero
+            for item in state.signs[vector, state.start[block_row] : state.start[block_row + 1]]:
+                signs = sign_product(signs, load_from(rings, item))
+            odd = below(signs, zero) & (_in_last(state) if vector == state.span - 1 else -1)
+            row = block_row * state.z + vector * state.lanes
+            store_flags(scalars(flight.syndrome), row, odd, signs)
+            failing |= odd != 0
     return failing

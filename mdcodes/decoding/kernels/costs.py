@@ -2,6 +2,7 @@
 
 A message has a *cost* for each value: how much less likely that is than the best one, as a
 logarithm. Columns add costs. A row combines them by min-plus convolutions, forwards and backwards.
+It first shifts each message so that its best value is 0, which halves the work of these.
 docs/decoders.md states the arithmetic.
 
 Integer costs have no sign, so that a byte holds the beliefs of a 6-bit decoder.
@@ -20,19 +21,24 @@ from mdcodes.common import Array, Bits
 from mdcodes.decoding.decoder import Decoder
 from mdcodes.decoding.kernels.flight import Flight
 from mdcodes.decoding.rules.base import LEAST_LIKELIHOOD, SCALE_UNIT
-from mdcodes.decoding.rules.min_sum import RULE, FloatMinSum, FixedPoint, shrink_floats
+from mdcodes.decoding.rules.min_sum import RULE, FixedPoint, FloatMinSum, shrink_floats
 from mdcodes.runtime.jit import by_class, inlined, kernel
 from mdcodes.runtime.simd import (
+    LANES,
     Lanes,
     Pointer,
     aligned,
+    as_mask,
     binary,
     broadcast,
+    bytes_on,
+    comparison,
     equal,
     integers,
     is_float,
     local_like,
     lowest_bit,
+    prefetch,
     primitive,
     scalars,
     select,
@@ -58,7 +64,8 @@ class Costs(NamedTuple):
     sums: Array  # under flooding, the beliefs of the next iteration
     answers: Array  # [edge, y]
     scratch: Array  # [place in a row]: its message, and what those before it combine to
-    logs: Array
+    shifts: Array  # [place in a row, bit]: the lanes whose best value has it; then their sum
+    logs: Array  # the first row is a margin
     staged: Array
 
 
@@ -85,16 +92,18 @@ def make_costs(code: Code, decoder: Decoder) -> Costs:
         step = decoder.saturation / rule.largest
     graph, beliefs = code.graph, aligned(code.n * q, 0, dtype)
     values = code.gf.products[code.gf.inverses[code.values[graph.row_entries]]]
+    places = graph.variables[:, None].astype(np.uint32) * np.uint32(q) + values
     return Costs(
         *(rule, (0,) * code.gf.p, layered, limit, step),
         row_start=graph.row_start.astype(np.uint32),
-        places=(graph.variables[:, None].astype(np.uint32) * np.uint32(q) + values).ravel(),
+        places=np.pad(places.ravel(), (0, q * int(code.row_weights.max()))),
         reads=beliefs if layered else aligned(code.n * q, 0, dtype),
         beliefs=beliefs,
         sums=aligned(code.n * q * (not layered), 0, dtype),
         answers=aligned(code.edges * q, 0, dtype),
         scratch=aligned(2 * q * int(code.row_weights.max()), 0, dtype),
-        logs=np.zeros(VALUES_AT_ONCE, np.float32),
+        shifts=np.zeros(code.gf.p * int(code.row_weights.max() + 1), np.int64),
+        logs=aligned((code.gf.p + 2) * VALUES_AT_ONCE // LANES, 0).reshape(-1, VALUES_AT_ONCE),
         staged=np.zeros(VALUES_AT_ONCE, dtype),
     )
 
@@ -105,10 +114,18 @@ def _unsigned(builder: Any, name: str, a: Any, b: Any) -> Any:
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, full_name), [a, b])
 
 
+def _is_less(builder: Any, a: Any, b: Any) -> Any:
+    return (builder.fcmp_ordered if is_float(a) else builder.icmp_unsigned)("<", a, b)
+
+
 @binary
 def _lesser(builder: Any, a: Any, b: Any) -> Any:
-    compare = builder.fcmp_ordered if is_float(a) else builder.icmp_unsigned
-    return builder.select(compare("<", a, b), a, b)
+    return builder.select(_is_less(builder, a, b), a, b)
+
+
+@comparison
+def _below(builder: Any, a: Any, b: Any) -> Any:
+    return as_mask(builder, _is_less(builder, a, b))
 
 
 @binary
@@ -158,24 +175,32 @@ _as_read = by_class({FloatMinSum: _as_it_is, FixedPoint: _rounded})
 @kernel
 def load_costs(state: Costs, lanes: int, rows: Array, row: int) -> None:
     """Turn the likelihoods in the rows from `row` on into the reads of these lanes."""
-    q, logs, staged = 1 << len(state.bits), scalars(state.logs), scalars(state.staged)
-    width, size = len(state.reads) // rows.shape[1], rows.shape[1]
+    size, staged = rows.shape[1], scalars(state.staged)
+    width = len(state.reads) // size
     for first in range(0, size, VALUES_AT_ONCE):
         rest, own, count = lanes, row, min(VALUES_AT_ONCE, size - first)
         while rest:
-            likelihoods = scalars(rows[own, first:])
-            for at in range(count):
-                logs[at] = log(max(likelihoods[at], LEAST_LIKELIHOOD))
-            for column in range(count // q):
-                top = logs[column * q]
-                for x in range(1, q):
-                    top = max(top, logs[column * q + x])
-                for x in range(q):
-                    staged[column * q + x] = _as_read(state.rule, top - logs[column * q + x])
+            _stage(state, scalars(rows[own, first:]), count)
             reads = scalars(state.reads[first * width + lowest_bit(rest) :])
             for at in range(count):
                 reads[at * width] = staged[at]
             rest, own = rest & rest - 1, own + 1
+
+
+@inlined
+def _stage(state: Costs, likelihoods: Pointer, count: int) -> None:
+    """Each value takes the larger of itself and a partner, bit by bit, as such loops vectorise."""
+    tops, staged = scalars(state.logs[1]), scalars(state.staged)
+    for at in range(count):
+        tops[at] = log(max(likelihoods[at], LEAST_LIKELIHOOD))
+    logs = tops
+    for bit in range(len(state.bits)):
+        before, tops = tops, scalars(state.logs[2 + bit])
+        for at in range(VALUES_AT_ONCE):
+            below, above = before[at - (1 << bit)], before[at + (1 << bit)]
+            tops[at] = max(before[at], below if np.int32(at) & np.int32(1 << bit) else above)
+    for at in range(VALUES_AT_ONCE):
+        staged[at] = _as_read(state.rule, tops[at] - logs[at])
 
 
 @inlined
@@ -230,58 +255,100 @@ def _decide(flight: Flight, bits: Bits, column: int, beliefs: Pointer) -> None:
 
 
 @inlined
-def _convolve(a: Pointer, b: Pointer, bits: Bits, result: Pointer) -> None:
+def _shift(message: Pointer, bits: Bits, bit: int, lanes: int) -> None:
+    """In these lanes, add 2^bit to the value of each cost."""
     for y in range(1 << len(bits)):
-        least = _plus(a[0], b[y])
+        if not y >> bit & 1:
+            low, high = message[y], message[y + (1 << bit)]
+            message[y], message[y + (1 << bit)] = select(lanes, high, low), select(lanes, low, high)
+
+
+@inlined
+def _bring_best_to_zero(message: Pointer, bits: Bits, shifts: Pointer) -> None:
+    for bit in range(len(bits) - 1, -1, -1):
+        low, high = message[0], message[1 << bit]
+        for y in range(1, 1 << bit):
+            low, high = _lesser(message[y], low), _lesser(message[(1 << bit) + y], high)
+        shifts[bit] = lanes = _below(high, low)
+        _shift(message, bits, bit, lanes)
+
+
+@inlined
+def _convolve(a: Pointer, b: Pointer, bits: Bits, result: Pointer) -> None:
+    """The cost of the value 0 is 0 in all three, and is neither read nor written."""
+    for y in range(1, 1 << len(bits)):
+        least = _lesser(a[y], b[y])
         for x in range(1, 1 << len(bits)):
-            least = _lesser(_plus(a[x], b[x ^ y]), least)
+            if x != y:
+                least = _lesser(_plus(a[x], b[x ^ y]), least)
         result[y] = least
 
 
 @inlined
-def _make_certain(message: Pointer, bits: Bits, largest: float) -> None:
-    """It changes no convolution, except that it cuts the costs at the largest."""
-    for y in range(1 << len(bits)):
-        message[y] = spread(message, largest if y else 0)
+def _sweep(state: Costs, bits: Bits, fresh: int, layered: bool, saturates: bool) -> None:
+    for row in range(len(state.row_start) - 1):
+        first, end = np.int64(state.row_start[row]), np.int64(state.row_start[row + 1])
+        _hear(state, bits, first, end - first, fresh, layered, saturates)
+        _answer(state, bits, first, end - first, layered, saturates)
 
 
 @inlined
-def _sweep(state: Costs, bits: Bits, fresh: int, layered: bool, saturates: bool) -> None:
-    """Under the layered schedule, a belief lacks a row's answer while that row is at work."""
-    q, beliefs, answers = 1 << len(bits), vectors(state.beliefs), vectors(state.answers)
-    sums = beliefs if layered else vectors(state.sums)
-    scratch, places = vectors(state.scratch), scalars(state.places)
+def _hear(
+    state: Costs, bits: Bits, first: int, degree: int, fresh: int, layered: bool, saturates: bool
+) -> None:
+    """Under the layered schedule, this leaves the beliefs without the row's answers."""
+    q, p, beliefs = 1 << len(bits), len(bits), vectors(state.beliefs)
+    answers, scratch, places = vectors(state.answers), vectors(state.scratch), scalars(state.places)
     message, so_far = local_like(beliefs, bits), local_like(beliefs, bits)
-    before, result = local_like(beliefs, bits), local_like(beliefs, bits)
-    zero, limit = spread(beliefs, 0), spread(beliefs, state.limit)
-    # Less a larger answer, a saturated belief would fall below 0.
-    room = spread(beliefs, state.rule.largest) if saturates else zero
-    for row in range(len(state.row_start) - 1):
-        first, end = np.int64(state.row_start[row]) * q, np.int64(state.row_start[row + 1]) * q
-        _make_certain(so_far, bits, state.rule.largest)
-        for at in range(first, end, q):
-            for y in range(q):
-                old = select(fresh, zero, answers[at + y])
-                message[y] = beliefs[places[at + y]] + room - old
-            least = message[0]
-            for y in range(1, q):
-                least = _lesser(message[y], least)
-            for y in range(q):
-                if layered:
-                    beliefs[places[at + y]] = message[y] - least if saturates else message[y]
-                message[y] = message[y] - least
-                scratch[2 * (at - first) + y] = message[y]
-                scratch[2 * (at - first) + q + y] = before[y] = so_far[y]
-            _convolve(before, message, bits, so_far)
-        _make_certain(so_far, bits, state.rule.largest)
-        for at in range(end - q, first - 1, -q):
-            for y in range(q):
-                message[y] = scratch[2 * (at - first) + y]
-                before[y] = scratch[2 * (at - first) + q + y]
-            _convolve(before, so_far, bits, result)
-            for y in range(q):
-                answers[at + y] = answer = _shrink(state.rule, result[y])
-                total = _plus(sums[places[at + y]], answer)
-                sums[places[at + y]] = _lesser(total, limit) if saturates else total
-                before[y] = so_far[y]
-            _convolve(before, message, bits, so_far)
+    before, shifts = local_like(beliefs, bits), scalars(state.shifts)
+    zero, largest = spread(beliefs, 0), spread(beliefs, state.rule.largest)
+    room = largest if saturates else zero  # or a saturated belief less an answer could be below 0
+    for y in range(1, q):
+        so_far[y] = largest  # which cuts all the convolutions
+    for bit in range(p):
+        shifts[degree * p + bit] = 0
+    for k in range(degree):
+        at = (first + k) * q
+        for y in range(q):
+            message[y] = beliefs[places[at + y]] + room - select(fresh, zero, answers[at + y])
+            if layered:
+                beliefs[places[at + y]] = message[y]
+        _bring_best_to_zero(message, bits, bytes_on(shifts, 8 * k * p))
+        for bit in range(p):
+            shifts[degree * p + bit] ^= shifts[k * p + bit]
+        for y in range(q if saturates else 0):
+            beliefs[places[at + y]] = beliefs[places[at + y]] - message[0]
+        for y in range(1, q):
+            scratch[2 * k * q + y] = message[y] = message[y] - message[0]
+            scratch[2 * k * q + q + y] = before[y] = so_far[y]
+        _convolve(before, message, bits, so_far)
+
+
+@inlined
+def _answer(
+    state: Costs, bits: Bits, first: int, degree: int, layered: bool, saturates: bool
+) -> None:
+    q, p, sums = 1 << len(bits), len(bits), vectors(state.beliefs if layered else state.sums)
+    answers, scratch, places = vectors(state.answers), vectors(state.scratch), scalars(state.places)
+    message, so_far, other = local_like(sums, bits), local_like(sums, bits), local_like(sums, bits)
+    answer, shifts = local_like(sums, bits), scalars(state.shifts)
+    largest, limit = spread(sums, state.rule.largest), spread(sums, state.limit)
+    for y in range(1, q):
+        so_far[y] = largest
+    for k in range(degree - 1, -1, -1):
+        for y in range(1, q):
+            message[y], other[y] = scratch[2 * k * q + y], scratch[2 * k * q + q + y]
+        _convolve(other, so_far, bits, answer)
+        answer[0] = spread(sums, 0)
+        for y in range(1, q):
+            answer[y], other[y] = _shrink(state.rule, answer[y]), so_far[y]
+        _convolve(other, message, bits, so_far)
+        for bit in range(p):
+            _shift(answer, bits, bit, shifts[degree * p + bit] ^ shifts[k * p + bit])
+        at = (first + k) * q
+        for y in range(q):
+            answers[at + y], total = answer[y], _plus(sums[places[at + y]], answer[y])
+            sums[places[at + y]] = _lesser(total, limit) if saturates else total
+            # The next row waits for memory, while this loop waits for arithmetic.
+            prefetch(answers, at + degree * q + y)
+            prefetch(sums, places[at + degree * q + y])

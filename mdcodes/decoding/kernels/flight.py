@@ -12,6 +12,7 @@ from mdcodes.runtime.jit import inlined
 from mdcodes.runtime.simd import VECTOR_BYTES, scalars
 
 IDLE = -1
+LISTED_AT_ONCE = 6  # columns may be written into `non_zero` together
 CHECKSUMS = 8  # one for each bit of a byte
 
 _MASKS = {1: np.uint8, 4: np.uint8, 8: np.uint8, 16: np.uint16, 32: np.uint32, 64: np.int64}
@@ -45,12 +46,12 @@ def make_flight(code: Code, lanes: int, max_iterations: int, first_iteration: in
         first_iteration,
         column_start=code.graph.column_start.astype(np.uint32),
         slots=slots.astype(np.uint32).ravel(),
-        # A vector of decisions may be written past the last column.
+        # A vector of decisions, or of the syndrome, may be written past their end.
         decisions=np.zeros((code.n + VECTOR_BYTES, code.gf.p), mask)[: code.n],
         checksums=_checksums(code, slots),
-        non_zero=np.zeros(code.n, np.uint32),
+        non_zero=np.zeros(code.n + LISTED_AT_ONCE, np.uint32),
         parities=np.zeros(q, mask),
-        syndrome=np.zeros(code.m * (q - 1), mask),
+        syndrome=np.zeros(code.m * (q - 1) + VECTOR_BYTES, mask)[:-VECTOR_BYTES],
         frame=np.full(lanes, IDLE),
         iterations=np.zeros(lanes, np.int64),
     )

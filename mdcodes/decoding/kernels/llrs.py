@@ -53,7 +53,7 @@ class Rows(NamedTuple):
     variables: Array
     sources: Array  # for each edge, the item of `beliefs` from which its row hears a vector
     reads: Array
-    blank: Array  # [lane, column]: an LLR of 0; empty unless soft values are wanted
+    blank: Array  # beside each read: whether its LLR is 0; empty unless soft values are wanted
     beliefs: Array
     sums: Array  # under flooding, the beliefs of the next iteration
     answers: Array  # in the order of the rows
@@ -102,7 +102,7 @@ def make_rows(code: Code, decoder: Decoder, soft: bool) -> Rows:
         variables=code.graph.variables.astype(np.uint32),
         sources=code.graph.variables.astype(np.uint32) * np.uint32(lane_count(dtype)),
         reads=reads,
-        blank=np.zeros((len(reads) // code.n * soft, code.n), bool),
+        blank=np.zeros(len(reads) * soft, bool),
         beliefs=aligned(code.n, 0, dtype),
         sums=aligned(code.n * (not layered), 0, dtype),
         answers=aligned(code.edges, 0, dtype),
@@ -131,7 +131,7 @@ def load_reads(state: Rows, lanes: int, rows: Array, row: int) -> None:
             for at in range(len(llrs)):
                 state.reads[np.uint64((first + at) * width + lane)] = staged[at]
             for at in range(len(llrs) if len(state.blank) else 0):
-                state.blank[lane, first + at] = llrs[at] == 0
+                state.blank[(first + at) * width + lane] = llrs[at] == 0
             rest, own = rest & rest - 1, own + 1
 
 
@@ -141,19 +141,19 @@ def _unwrapped(belief: np.int8, prior: int) -> np.int64:
 
 
 @inlined
-def soft_value(state: Rows, lane: int, column: int) -> tuple[float, bool]:
+def soft_value(state: Rows, belief: Any, read: Any, is_blank: bool) -> tuple[float, bool]:
     """The belief as an LLR, and whether it is a tie."""
-    at = column * len(state.blank) + lane
-    belief, read = state.beliefs[at], state.reads[at]
     if state.wraps:
         belief = _unwrapped(belief, read + (read < 0))
-    return belief * state.step, belief == 0 and state.blank[lane, column]
+    return belief * state.step, (belief == 0) & is_blank
 
 
 @inlined
 def copy_llrs(state: Rows, lane: int, soft: Array, undecided: Array) -> None:
     for column in range(len(soft)):
-        soft[column, 0], undecided[column] = soft_value(state, lane, column)
+        at = column * (len(state.reads) // len(soft)) + lane
+        held = soft_value(state, state.beliefs[at], state.reads[at], state.blank[at])
+        soft[column, 0], undecided[column] = held
 
 
 @inlined

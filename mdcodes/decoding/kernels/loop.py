@@ -2,6 +2,8 @@
 
 from typing import TypeAlias
 
+import numpy as np
+
 from mdcodes.common import Array, Bits
 from mdcodes.decoding.kernels.circulants import (
     Circulants,
@@ -36,7 +38,7 @@ State: TypeAlias = Flooding | Layered | Costs | Rows | Circulants
 
 
 @inlined
-def _scan(state: State, flight: Flight, bits: Bits, watched: int) -> int:
+def _scan(state: State, flight: Flight, bits: Bits, watched: int, in_full: bool) -> int:
     return list_non_zero(flight, bits, watched)
 
 
@@ -92,7 +94,7 @@ def _settle(state: State, flight: Flight, bits: Bits, outcomes: Outcomes) -> Non
     watched = wrong & busy & late | unrefuted(flight, wrong & busy & ~late)
     failing, non_zero = wrong, flight.non_zero[:0]
     if watched:
-        non_zero = flight.non_zero[: _list(state, flight, bits, watched)]
+        non_zero = flight.non_zero[: _list(state, flight, bits, watched, False)]
         failing &= _syndrome(state, flight, bits, non_zero) | ~watched
     for lane in range(len(flight.frame)):
         frame, spent = flight.frame[lane], flight.iterations[lane] + 1
@@ -102,12 +104,16 @@ def _settle(state: State, flight: Flight, bits: Bits, outcomes: Outcomes) -> Non
         converged, last = not failing >> lane & 1, spent >= flight.max_iterations
         if len(outcomes.soft) and (converged or last):
             _soft(state, lane, outcomes.soft[frame], outcomes.undecided[frame])
-            for tie in outcomes.undecided[frame]:
-                converged &= not tie
+            ties, undecided = np.uint8(0), outcomes.undecided[frame]
+            for column in range(len(undecided)):
+                ties = np.uint8(ties | undecided[column])
+            converged &= not ties
         if wrong >> lane & 1 and (converged or late >> lane & 1):
             note_late(flight, bits, lane, non_zero, outcomes)
         if converged or last:
             outcomes.iterations[frame], outcomes.converged[frame] = spent, converged
             if wrong >> lane & 1:
+                if len(flight.frame) == 1:  # a frame that fills the lanes was listed only in part
+                    non_zero = flight.non_zero[: _list(state, flight, bits, watched, True)]
                 note_errors(flight, bits, lane, non_zero, outcomes)
             flight.frame[lane] = IDLE

@@ -41,7 +41,6 @@ class UnequalCopies:
         vary: str | None,
         erased_copy: int | None,
         decoder: AnyDecoder,
-        q: int,
     ) -> Self | None:
         """None if the copies are equal. By default the offsets vary, if all are for the worse."""
         offsets = np.array(channel.offsets if isinstance(channel, CopyOffsets) else [0])
@@ -59,7 +58,7 @@ class UnequalCopies:
             )
             vary = "offsets" if grows else "point"
         try:
-            return cls(channel, vary, erased_copy, check_decoder(decoder, q))
+            return cls(channel, vary, erased_copy, check_decoder(decoder))
         except InputError:
             note = (
                 f"Density evolution cannot model this decoder, so the thresholds are of {DEFAULT}."

@@ -21,7 +21,7 @@ from mdcodes.text import quoted
 from mdtheory.errors import InputError, held_warnings, warn
 
 MAX_TABLES, MAX_SHOWN = 10_000, 60
-OURS = ("mdcodes_field", "mdcodes_punctured")
+OURS = ("mdcodes_field", "mdcodes_punctured", "mdcodes_shortened")
 MAX_NESTING = 16
 MOST_SUMMED = 4  # circulants in a block, for a 3-D array to pass for sums
 
@@ -127,7 +127,8 @@ def pick(found: Iterable[Table], options: Options) -> Content:
 
 
 def our_arrays(code: Code) -> dict[str, Any]:
-    return dict(zip(OURS, ([code.q, code.gf.polynomial], code.punctured), strict=True))
+    arrays: dict[str, Any] = {OURS[0]: [code.q, code.gf.polynomial], OURS[1]: code.punctured}
+    return arrays | ({OURS[2]: code.shortened} if len(code.shortened) else {})
 
 
 @contextmanager
@@ -202,7 +203,8 @@ def content_of(H: Any, ours: Mapping[str, Any], options: Options) -> Content:
     if OURS[0] in ours:
         gf = options.field(*map(int, np.ravel(ours[OURS[0]])))
         code = flat_code(H, gf.q, gf.polynomial)
-        return Matrix(replace(code, punctured=np.ravel(ours.get(OURS[1], code.punctured))))
+        punctured, shortened = (np.ravel(ours.get(name, [])) for name in OURS[1:])
+        return Matrix(replace(code, punctured=punctured, shortened=shortened))
     is_sparse = not isinstance(H, np.ndarray)
     if is_sparse and options.format in (None, "mat", "npz"):
         return Matrix(replace(flat_code(H, options.q, options.polynomial), gf=options.field()))

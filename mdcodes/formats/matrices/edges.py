@@ -55,10 +55,11 @@ def read(numbers: Numbers, options: Options) -> Code:
     values = dense.entries(numbers, at + 2, options) if width == 3 else np.ones(len(at))
     if not sized and (empty := m + n - len(np.unique(rows)) - len(np.unique(columns))):
         warn(f"{empty} rows and columns have no entry; both were counted from {lowest}")
-    if shortened := keywords.get("shorten"):
-        warn(f"its {len(shortened)} shortened columns were read as ordinary ones")
-    punctured = np.array(keywords.get("puncture", []), int) - lowest
-    return Code(m, n, rows, columns, values, options.field(), punctured=punctured)
+    punctured, shortened = (
+        np.array(keywords.get(key, []), int) - lowest for key in ("puncture", "shorten")
+    )
+    gf = options.field()
+    return Code(m, n, rows, columns, values, gf, punctured=punctured, shortened=shortened)
 
 
 def _is_size_line(numbers: Numbers) -> bool:

@@ -12,7 +12,7 @@ from mdcodes.formats.options import Options
 from mdtheory.errors import InputError, whole
 
 BANNER = re.compile(r'\A\s*\{\s*["}]|^[ \t]*\{\s*"format"', re.MULTILINE)
-NAME, VERSION = "mdcodes", 1
+NAME, VERSION = "mdcodes", 2  # which adds "shortened"; a code without any is written as version 1
 _STRUCTURE = "z", "replicas", "replica_rows", "copies"
 
 
@@ -51,7 +51,9 @@ def read(text: str, options: Options) -> Code:
     if not isinstance(stated, dict) or stated.keys() != set(_STRUCTURE):
         raise InputError(f'"structure" must have the keys {", ".join(_STRUCTURE)}')
     columns, gf = np.repeat(np.arange(n), weights), options.field(q, polynomial)
-    return Code(m, n, rows, columns, values, gf, Structure(**stated), punctured)
+    is_shortened = record["version"] > 1 or "shortened" in record
+    shortened = _integers(record, "shortened") if is_shortened else np.zeros(0, int)
+    return Code(m, n, rows, columns, values, gf, Structure(**stated), punctured, shortened)
 
 
 def _whole_if_it_is(text: str) -> float:
@@ -68,13 +70,14 @@ def _integers(record: dict[str, Any], key: str) -> Array:
 def write(code: Code) -> bytes:
     record = {
         "format": NAME,
-        "version": VERSION,
+        "version": VERSION if len(code.shortened) else 1,
         "m": code.m,
         "n": code.n,
         "q": code.q,
         "polynomial": code.gf.polynomial,
         "structure": {name: getattr(code.structure, name) for name in _STRUCTURE},
         "punctured": code.punctured.tolist(),
+        **({"shortened": code.shortened.tolist()} if len(code.shortened) else {}),
         "column_weights": code.column_weights.tolist(),
         "rows": code.rows.tolist(),
         "values": code.values.tolist(),

@@ -6,7 +6,7 @@ import numpy as np
 
 from mdcodes.channels.law import Law
 from mdcodes.common import Array
-from mdcodes.thresholds.program import FIRST_READ, Program
+from mdcodes.thresholds.program import CERTAIN, FIRST_READ, Program
 from mdcodes.thresholds.reads import Parts
 
 
@@ -30,7 +30,11 @@ class Engine(ABC):
     def density_of(self, law: Law | None) -> Array:
         """That of a read."""
 
+    def known(self) -> Array:
+        """The density of a shortened column's read."""
+        return np.asarray(self.densities[CERTAIN])
+
     def set_channel(self, parts: Parts) -> None:
-        own = np.array([*map(self.density_of, [*parts, None])])
+        own = np.array([*map(self.density_of, [*parts, None]), self.known()])
         reads = np.tensordot(np.array(self.program.reads), own, 1)
         self.densities[FIRST_READ : FIRST_READ + len(reads)] = reads

@@ -64,6 +64,10 @@ class MinSum(Engine):
         _run(self.program.steps, self._arithmetic, self.densities, scratch, errors)
         return errors
 
+    def known(self) -> Array:
+        """So large that no answers bring it below the largest message."""
+        return np.asarray(np.arange(2 * self._reach + 1) == 2 * self._reach, float)
+
     def density_of(self, law: Law | None) -> Array:
         decoder, largest, reach = self._decoder, self._arithmetic.largest, self._reach
         llrs, chances = (np.zeros(1), np.ones(1)) if law is None else bit_llrs(law)

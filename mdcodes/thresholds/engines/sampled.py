@@ -50,9 +50,16 @@ class Sampled(Engine):
         steps, (_, q, members) = self.program.steps, self.densities.shape
         shifts = self._rng.integers(0, BLOCK, (iterations, len(steps.kind), 1))
         partners = self._rng.permuted(np.arange(0, members, BLOCK) + shifts, axis=2)
-        errors, scratch = np.zeros(iterations), np.zeros((q + 1, members), np.float32)
-        _run(steps, self.densities, partners, self._luck, scratch, errors)
+        errors, scratch = np.zeros(iterations), np.zeros((2 * q + 1, members), np.float32)
+        self._iterate(partners, scratch, errors)
         return errors
+
+    def _iterate(self, partners: Array, scratch: Array, errors: Array) -> None:
+        _run(self.program.steps, self.densities, partners, self._luck, scratch, errors)
+
+    def _as_density(self, likelihoods: Array, is_known: Array) -> Array:
+        """From ``[value, member]``, and a mask of the members that are shortened."""
+        return np.asarray(np.maximum(likelihoods, _LEAST_PRODUCT))
 
     def density_of(self, law: Law | None, members: int = 0) -> Array:
         """Each outcome comes as nearly as it can in its true share, which lowers the noise."""
@@ -89,16 +96,20 @@ class Sampled(Engine):
         members, rng = self.densities.shape[2], self._rng
         for at, shares in enumerate(self.program.reads, FIRST_READ):
             counts = np.diff(np.r_[0, np.rint(np.cumsum(shares) * members)]).astype(int)
-            own = zip([*parts, None], counts, strict=True)
-            reads = np.hstack([self.density_of(law, count) for law, count in own if count])
-            self.densities[at] = np.maximum(reads[:, rng.permutation(members)], _LEAST_PRODUCT)
+            own = zip([*parts, None], counts[:-1], strict=True)
+            known = np.tile(np.eye(self._field.q, 1), counts[-1])
+            reads = np.hstack(
+                [*(self.density_of(law, count) for law, count in own if count), known]
+            )
+            order = rng.permutation(members)
+            self.densities[at] = self._as_density(reads[:, order], order >= members - counts[-1])
 
 
 @kernel
 def _run(
     steps: Steps, densities: Array, partners: Array, luck: Array, scratch: Array, errors: Array
 ) -> None:
-    q, members = densities.shape[1:]
+    q = densities.shape[1]
     total = scratch[q]
     for iteration in range(len(errors)):
         for at in range(len(steps.kind)):
@@ -106,10 +117,7 @@ def _run(
             a, b = densities[steps.a[at]], densities[steps.b[at]]
             to = scratch[:q] if kind == JUDGE else densities[steps.to[at]]
             if kind == MIX:
-                for i in range(members):
-                    if luck[(firsts[i // BLOCK] + i % BLOCK) % members] < weight:
-                        for x in range(q):
-                            to[x, i] = b[x, i]
+                mix(b, firsts, luck, weight, to)
                 continue
             for x in range(q):
                 _multiply(a[x], b[x], firsts, to[x])
@@ -122,6 +130,15 @@ def _run(
                 _transform(to)
             elif kind == JUDGE:
                 errors[iteration] += weight * _mean_doubt(to[0])
+
+
+@inlined
+def mix(other: Array, firsts: Array, luck: Array, share: float, to: Array) -> None:
+    """This share of the members give way to those of the other density."""
+    for i in range(len(luck)):
+        if luck[(firsts[i // BLOCK] + i % BLOCK) % len(luck)] < share:
+            for x in range(len(to)):
+                to[x, i] = other[x, i]
 
 
 @inlined
