@@ -9,6 +9,7 @@ from .channels.flash.cell import Cell as Cell
 from .channels.flash.cell import Level as Level
 from .channels.flash.channel import FlashChannel as FlashChannel
 from .channels.flash.nlm import NLM as NLM
+from .channels.flash.retry import Retry as Retry
 from .channels.flash.tlc import TLC as TLC
 from .channels.flash.wear import FlashTable as FlashTable
 from .channels.law import Law as Law
@@ -48,6 +49,8 @@ from .designs.prediction.forecast import Prediction as Prediction
 from .designs.prediction.levels import Least as Least
 from .designs.prediction.means import mean_cycles as mean_cycles
 from .designs.prediction.means import mean_instances as mean_instances
+from .designs.quantisation import TunedDecoder as TunedDecoder
+from .designs.quantisation import tune_decoder as tune_decoder
 from .designs.report import ClassReport as ClassReport
 from .designs.report import CycleReport as CycleReport
 from .designs.report import Design as Design

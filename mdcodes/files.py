@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from itertools import combinations
 from pathlib import Path
+from typing import BinaryIO
 
 from mdtheory.errors import InputError, warnings_about
 
@@ -94,13 +95,19 @@ def check_distinct(*outputs: FilePath | None) -> None:
 
 
 def write_bytes(path: FilePath, data: bytes) -> None:
-    """Replace the file in one step, so that a failure leaves the earlier one whole."""
+    with replacing(path) as file:
+        file.write(data)
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[BinaryIO]:
+    """A draft that replaces the file in one step. A failure leaves the earlier one whole."""
     check_writable(path)
     target = Path(path).resolve()
     draft = target.with_name(f".mdcodes-{secrets.token_hex(8)}.tmp")
     try:
         with open(draft, "xb") as file:
-            file.write(data)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         if target.exists():

@@ -142,6 +142,9 @@ def decoding(code: mc.Code, channel: mc.Channel, folder: Path) -> None:
     assert_type(found, mc.OperatingPoint)
     assert_type(estimates[0].checks, tuple[mc.Check, ...])
     assert_type(estimates[0].searched, mc.Searched | None)
+    tuned = mc.tune_decoder(code, channel, mc.Decoder("min-sum", bits=3), effort=0.01)
+    assert_type(tuned, mc.TunedDecoder)
+    assert_type(mc.TLC(30, page=0, retry=[mc.Retry(soft_bits=1)]).readings, tuple[mc.TLC, ...])
     stored = mc.read_results(folder / "r.csv"), mc.read_estimates(folder / "r.csv")
     assert_type(mc.plot([*stored[0], *stored[1]]), Figure)
 

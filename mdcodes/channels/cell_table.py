@@ -39,6 +39,7 @@ class CellTable(NamedTuple):
     chances: Array  # [part, outcome]
     shifted: Array  # [outcome of one part after another, x]: the likelihood of the value plus x
     believed: Array  # the same as the decoder gets them
+    earlier: tuple[Array, ...] = ()  # what it gets before each retry
 
     @classmethod
     def discrete(cls, transitions: Array, believed: Array | None = None) -> Self:
@@ -103,9 +104,9 @@ class Layout(NamedTuple):
         return places
 
 
-def tabled(cells: CellTable, layout: Layout, frames: Array, as_llr: bool) -> Fill:
+def tabled(shifted: Array, layout: Layout, frames: Array, as_llr: bool) -> Fill:
     """Writes `frames`, which are given by the outcomes of their cells, into rows."""
-    shifted, sent, bits = cells.believed, layout.sent, (0,) * layout.p
+    sent, bits = layout.sent, (0,) * layout.p
     if as_llr:
         table = llr_table(shifted)
         return lambda first, rows: _look_up_llrs(table, frames[first:], sent, rows)

@@ -10,7 +10,7 @@ from scipy.special import rel_entr
 
 from mdcodes.channels import reading
 from mdcodes.channels.cell_table import MAX_BIT_LLR, bits_per_cell
-from mdcodes.channels.law import Law, checked_transitions, discrete_law
+from mdcodes.channels.law import Law, checked_transitions, discrete_law, in_stages
 from mdcodes.codes.code import Code
 from mdcodes.common import Array
 
@@ -79,7 +79,8 @@ class Transitions(Discrete):
     """A channel of your own: ``transitions[value, output]`` is P(output | value).
 
     It has a row for each of the 2, 4, 8 or 16 values of a cell, in ascending order. `name` is for
-    captions. The keyword options are those of `FlashChannel`.
+    captions. With `hard_first`, the decoder first gets only the value that each output favours, and
+    the outputs are its retry. The other keyword options are those of `FlashChannel`.
 
     >>> Transitions([[0.9, 0.1, 0], [0, 0.1, 0.9]]).rber
     0.05
@@ -93,7 +94,9 @@ class Transitions(Discrete):
         page: int | None = None,
         llrs: ArrayLike | None = None,
         confident_errors: float = 0,
+        hard_first: bool = False,
     ) -> None:
+        self.hard_first = bool(hard_first)
         table, self.name = checked_transitions(transitions), str(name)
         table = reading.of_page(table, reading.checked_page(page, len(table)))
         table = reading.with_confident_errors(table, reading.checked_share(confident_errors))
@@ -116,7 +119,20 @@ class Transitions(Discrete):
 
     @property
     def model_name(self) -> str:
-        return f"transitions {self.name}".strip() + ", own LLRs" * (self.llrs is not None)
+        name = f"transitions {self.name}".strip() + ", own LLRs" * (self.llrs is not None)
+        return name + ", after a hard read" * self.hard_first
+
+    @property
+    def _hard_read(self) -> Array:
+        """The value that each output is read as."""
+        table = self.transitions if self.believed is None else self.believed
+        return np.asarray(table.argmax(axis=0))
+
+    @property
+    def earlier_stages(self) -> tuple["Transitions", ...]:
+        """The hard read alone, if that comes first."""
+        merged = self.transitions @ np.eye(len(self.transitions))[self._hard_read]
+        return (Transitions(merged, f"{self.name}, read hard"),) if self.hard_first else ()
 
     def position(self) -> tuple[str, float]:
         return "rber", self.rber
@@ -125,10 +141,15 @@ class Transitions(Discrete):
         digest = hashlib.sha256(self.transitions.astype("<f8").tobytes()).hexdigest()
         # The table stands under its unit, so that tables of one shape lie on one curve.
         own = {"channel": "transitions", "shape": self.transitions.shape, "rber": digest}
-        return own if self.llrs is None else own | {"llrs": self.llrs}
+        options = {"llrs": self.llrs, "hard_first": self.hard_first}
+        return own | {name: value for name, value in options.items() if value}
 
     def law(self, code: Code) -> Law:
-        return discrete_law(self.transitions, exact=True, believed=self.believed)
+        tables: list[Array | None] = [
+            reading.blurred(self.transitions, self._hard_read)
+        ] * self.hard_first
+        tables += [self.believed]
+        return in_stages([discrete_law(self.transitions, exact=True, believed=x) for x in tables])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Transitions) and self.settings() == other.settings()

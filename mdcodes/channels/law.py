@@ -27,7 +27,8 @@ class Law(NamedTuple):
     outcomes of one part after another. A random 32-bit word's outcome is the number of `bounds`
     below it. The few words above them all draw again, from the cumulative `remainders`.
     ``transitions[part, value, output]`` is the table that these were made from, unrounded.
-    If the decoder gets other likelihoods than these, they are the ones in `shifted`.
+    If the decoder gets other likelihoods than these, they are the ones in `shifted`. With retries,
+    they are those of the last stage.
 
     >>> Law.discrete([[0.9, 0.1, 0], [0, 0.1, 0.9]]).bits_per_cell
     1
@@ -42,7 +43,7 @@ class Law(NamedTuple):
     @property
     def is_matched(self) -> bool:
         """Whether the decoder gets the true likelihoods."""
-        return not isinstance(self, _Mismatched)
+        return not isinstance(self, _AsRead) or self.believed is None
 
     @property
     def bits_per_cell(self) -> int:
@@ -68,33 +69,53 @@ class Law(NamedTuple):
         kinds = {(*law.transitions.shape[:2], not law.transitions.size) for law in laws}
         if len(kinds) != 1 or len(laws[0].sigmas) != 1:
             raise InputError("laws side by side need one part each, and like values and outputs")
-        law = Law(
-            np.concatenate([law.sigmas for law in laws]),
-            _padded([law.bounds for law in laws], 1, _WORDS - 1),
-            _padded([law.remainders for law in laws], 1, np.inf),
-            _padded([law.shifted for law in laws], 0, 1),
-            _padded([law.transitions for law in laws], 2, 0),
-        )
-        if all(each.is_matched for each in laws):
-            return law
-        return _mismatched(law, _padded([*map(believed_of, laws)], 2, 0))
+        if len({len(stages_of(law)) for law in laws}) > 1:
+            raise InputError("laws side by side need the same number of retries")
+        return in_stages([*map(_joined, zip(*map(stages_of, laws), strict=True))])
 
 
-class _Mismatched(Law):
-    """Users unpack a law into its five fields, so the decoder's table lies beside them."""
+def _joined(laws: Sequence[Law]) -> Law:
+    law = Law(
+        np.concatenate([law.sigmas for law in laws]),
+        _padded([law.bounds for law in laws], 1, _WORDS - 1),
+        _padded([law.remainders for law in laws], 1, np.inf),
+        _padded([law.shifted for law in laws], 0, 1),
+        _padded([law.transitions for law in laws], 2, 0),
+    )
+    if all(each.is_matched for each in laws):
+        return law
+    return _as_read(law, _padded([*map(believed_of, laws)], 2, 0))
 
-    believed: Array
+
+class _AsRead(Law):
+    """Users unpack a law into its five fields, so how it is read lies beside them."""
+
+    believed: Array | None
+    earlier: tuple[Law, ...]
 
 
-def _mismatched(law: Law, believed: Array) -> Law:
-    own = _Mismatched._make(law)
-    own.believed = believed
+def _as_read(law: Law, believed: Array | None, earlier: tuple[Law, ...] = ()) -> Law:
+    own = _AsRead._make(law)
+    own.believed, own.earlier = believed, earlier
     return own
 
 
 def believed_of(law: Law) -> Array:
     """``[part, value, output]``: the likelihoods that the decoder gets."""
-    return law.believed if isinstance(law, _Mismatched) else law.transitions
+    believed = law.believed if isinstance(law, _AsRead) else None
+    return law.transitions if believed is None else believed
+
+
+def in_stages(laws: Sequence[Law]) -> Law:
+    """Of a first read and its retries, which differ only in what the decoder gets."""
+    *earlier, last = laws
+    believed = None if last.is_matched else believed_of(last)
+    return _as_read(last, believed, tuple(earlier)) if earlier else last
+
+
+def stages_of(law: Law) -> tuple[Law, ...]:
+    """The first read and each retry. A frame has the same outcomes under all of them."""
+    return (*law.earlier, law) if isinstance(law, _AsRead) else (law,)
 
 
 def parts_of(law: Law) -> list[Law]:
@@ -105,10 +126,13 @@ def parts_of(law: Law) -> list[Law]:
     return [with_transitions(law, part, table) for part, table in enumerate(law.transitions)]
 
 
-def with_transitions(law: Law, part: int, transitions: Array) -> Law:
-    """One part of a discrete law. A fixed table of LLRs stays as it is."""
-    believed = None if law.is_matched else believed_of(law)[part]
-    return discrete_law(transitions, exact=True, believed=believed)
+def with_transitions(law: Law, part: int, transitions: Array, *, same_llrs: bool = False) -> Law:
+    """One part of a discrete law. A fixed table of LLRs stays as it is, or with `same_llrs` any."""
+    tables = (
+        None if each.is_matched and not same_llrs else believed_of(each)[part]
+        for each in stages_of(law)
+    )
+    return in_stages([discrete_law(transitions, exact=True, believed=each) for each in tables])
 
 
 def _padded(tables: list[Array], axis: int, fill: float) -> Array:
@@ -122,7 +146,11 @@ def _padded(tables: list[Array], axis: int, fill: float) -> Array:
 def cell_table(law: Law) -> CellTable:
     """Every outcome of the law, with its unrounded chance."""
     if len(law.shifted):
-        return CellTable.discrete(law.transitions, None if law.is_matched else believed_of(law))
+        *earlier, last = (
+            CellTable.discrete(law.transitions, None if each.is_matched else believed_of(each))
+            for each in stages_of(law)
+        )
+        return last._replace(earlier=tuple(each.believed for each in earlier))
     return CellTable.gaussian(law.sigmas)
 
 
@@ -144,7 +172,7 @@ def discrete_law(transitions: Array, *, exact: bool = False, believed: Array | N
     bounds = np.pad(bounds, (0, -len(bounds) % BOUNDS_AT_ONCE), constant_values=_WORDS - 1)
     tables = bounds.astype(np.uint32)[None], remainders[None], cells.believed[kept]
     law = Law(np.zeros(1), *tables, np.array([transitions], float))
-    return law if believed is None else _mismatched(law, np.array([believed], float))
+    return law if believed is None else _as_read(law, np.array([believed], float))
 
 
 def checked_transitions(given: ArrayLike) -> Array:

@@ -78,6 +78,12 @@ class CopyOffsets:
         name = self.channel.model_name + (f" with copies at {listed}" if any(self.offsets) else "")
         return name + (f" in pages {' '.join(map(str, self.pages))}" if self.pages else "")
 
+    @property
+    def earlier_stages(self) -> tuple["CopyOffsets", ...]:
+        """For each retry, the channel that stops short of it."""
+        earlier = self.channel.earlier_stages if isinstance(self.channel, FlashChannel) else ()
+        return tuple(CopyOffsets(each, self.offsets, self.pages) for each in earlier)
+
     def position(self) -> tuple[str, float]:
         return self.channel.position()
 
@@ -102,7 +108,8 @@ def _in_pages(copies: tuple[Movable, ...], pages: tuple[int, ...]) -> tuple[Mova
     cells = [each for each in copies if isinstance(each, FlashChannel)]
     if not cells or len(pages) != len(cells):
         raise InputError(f"pages go with Flash, and there is one for each of {len(copies)} copies")
-    if any(getattr(cells[0], name) is not None for name in ("page", "read_at", "llrs")):
+    own = [getattr(x, name) for x in (cells[0], *cells[0].retry) for name in ("read_at", "llrs")]
+    if any(each is not None for each in (cells[0].page, *own)):
         raise InputError(
             "each page has thresholds and LLRs of its own, so copies in several pages can take them"
             f" only from an age: {argument('thresholds_at')} or {argument('llrs_at')}"

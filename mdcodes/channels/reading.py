@@ -57,6 +57,11 @@ def with_confident_errors(transitions: Array, share: float) -> Array:
     return table
 
 
+def blurred(transitions: Array, groups: Array) -> Array:
+    """The likelihoods of each output, if only its number in `groups` is seen."""
+    return np.asarray(transitions @ (groups[:, None] == groups))
+
+
 def believed_by(llrs: tuple[float, ...], values: int) -> Array:
     """``[value, output]``: likelihoods whose bits are independent, and have these LLRs."""
     bits = bits_per_cell(values)

@@ -8,6 +8,7 @@ library would stay scalar and cost more than the decoding, and their last bits d
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -95,7 +96,7 @@ def exp(x: f32) -> f32:
 
 
 @inlined
-def log(x: f32) -> f32:
+def log(x: Any) -> f32:
     """ln x, for a normal x > 0. Python may call it on an array."""
     bits = f32(x).view(np.int32)
     twos = np.int32((bits - 0x3F3504F3) >> 23)  # leaves a mantissa from √½ to √2

@@ -26,6 +26,7 @@ from mdcodes.cli.commands import (
     reproduce,
     theory,
     threshold,
+    tune,
 )
 from mdcodes.cli.options.common import as_flag
 from mdcodes.cli.render.output import SPELLED_OUT, tell
@@ -68,6 +69,7 @@ for command in (
     error_rates.simulate,
     error_rates.floor,
     threshold.threshold,
+    tune.tune,
     error_rates.vectors,
     flash.flash,
     error_rates.plot,

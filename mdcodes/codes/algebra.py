@@ -17,6 +17,7 @@ from mdcodes.runtime.jit import compiled, inlined
 from mdtheory.errors import InputError
 
 MAX_ELIMINATION_BITS = 2**32
+QUICK_ELIMINATION = 2**42  # of m²·n in bits, which takes a few seconds
 WORDS_AT_ONCE = 2**30  # a call of the kernel, which is deaf to Ctrl-C, adds at most so many
 LEAST_Z = 4  # for the circulants to be worth using
 MOST_GAIN = 16  # the factor by which they may raise the limit
@@ -118,8 +119,10 @@ def rate(code: Code) -> float:
 
 
 def user_bits(code: Code, progress: Progress = no_progress) -> int:
-    """Those of a message. Past the size limit of the rank, the rows are taken to be independent."""
-    if can_find_dimension(code):
+    """Those of a message. If the rank would take long, the rows are taken to be independent."""
+    plain = without_shortened_entries(code)
+    is_quick = _uses_circulants(plain) or (code.m * code.gf.p) ** 2 * code.n <= QUICK_ELIMINATION
+    if is_quick and can_find_rank(plain):
         return dimension(code, progress) * code.gf.p
     return max(code.n - len(code.shortened) - code.m, 0) * code.gf.p
 

@@ -51,6 +51,14 @@ def make_outcomes(
     )
 
 
+def fresh_outcomes(like: Outcomes, frames: int) -> Outcomes:
+    """For other frames, of which the same is wanted."""
+    own = (np.zeros((frames if len(each) else 0, *each.shape[1:]), each.dtype) for each in like)
+    outcomes = Outcomes._make(own)
+    outcomes.stuck_b[:] = MAX_CLASSIFIED_B + 1
+    return outcomes
+
+
 @inlined
 def note_late(flight: Flight, bits: Bits, lane: int, non_zero: Array, outcomes: Outcomes) -> None:
     frame, b = flight.frame[lane], unsatisfied(flight, bits, lane)

@@ -1,7 +1,8 @@
 """The decoders written plainly, for reading and for testing the vector kernels."""
 
 from collections.abc import Iterator
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -84,6 +85,24 @@ class Step(NamedTuple):
     answers: Array
     beliefs: Array
     word: Array
+    converged: bool
+
+
+@lru_cache(maxsize=2)
+def layers(code: Code) -> list[Array]:
+    """``[row, place]``: the edges of consecutive rows that share no column, and so may run at once.
+
+    The edges are numbered in the order of the rows.
+    """
+    groups, taken = list[list[range]](), set[int]()
+    for edges in filter(None, starmap(range, pairwise(code.graph.row_start.tolist()))):
+        columns = set(code.graph.variables[edges].tolist())
+        if not groups or len(edges) != len(groups[-1][0]) or taken & columns:
+            groups.append([])
+            taken = set()
+        groups[-1].append(edges)
+        taken |= columns
+    return [*map(np.array, groups)]
 
 
 def read_sizes(llr: Array, bits: int, clip: float) -> Array:
@@ -99,24 +118,25 @@ def reference_steps(code: Code, llr: Array, decoder: Decoder) -> Iterator[Step]:
         reads = np.where(llr > 0, 1, -1) * read_sizes(llr, decoder.bits, decoder.saturation)
     limit = 2 ** (decoder.belief_bits - 1) - 1 if decoder.belief_bits else None
     held = partial(np.clip, a_min=-limit, a_max=limit) if limit else np.asarray
-    start, layered = code.graph.row_start, decoder.schedule == "layered"
+    layered = decoder.schedule == "layered"
     beliefs, answers = reads.copy(), np.zeros(code.edges, reads.dtype)
     for _ in range(decoder.iterations):
         sums = reads.copy()
-        for row in map(slice, start[:-1], start[1:]):
-            columns = code.graph.variables[row]
-            messages = held(beliefs[columns] - answers[row])
+        for edges in layers(code):
+            columns = code.graph.variables[edges]
+            messages = held(beliefs[columns] - answers[edges])
             signs = np.where(messages < 0, -1, 1)
-            others = np.where(np.eye(len(messages), dtype=bool), LARGEST_LLR, abs(messages))
-            answers[row] = signs.prod() * signs * rule.reference_sizes(others, decoder)
+            for k in range(edges.shape[1]):
+                sizes = rule.reference_sizes(np.delete(abs(messages), k, axis=1), decoder)
+                answers[edges[:, k]] = np.delete(signs, k, axis=1).prod(axis=1) * sizes
             if layered:
-                beliefs[columns] = held(messages + answers[row])
+                beliefs[columns] = held(messages + answers[edges])
             else:
-                sums[columns] += answers[row]
+                sums[columns] += answers[edges]
         beliefs = beliefs if layered else sums
         word = np.where(beliefs == 0, llr <= 0, beliefs < 0).astype(np.uint8)
-        yield Step(answers.copy(), beliefs.copy(), word)
-        if not code.syndrome(word).any():
+        yield Step(answers.copy(), beliefs.copy(), word, converged := not code.syndrome(word).any())
+        if converged:
             return
 
 
@@ -136,10 +156,10 @@ def reference_costs(code: Code, likelihoods: Array, decoder: Decoder) -> Iterato
     reads, graph, values = read_costs(likelihoods, decoder), code.graph, np.arange(code.q)
     largest = largest_size(decoder, code.q) if decoder.bits else LARGEST_LLR
     limit = 2**decoder.belief_bits - 1 if decoder.belief_bits else None
-    certain = np.where(values, largest, 0)
+    certain = np.where(values, largest, 0)[None]
 
     def convolved(a: Array, b: Array) -> Array:
-        return np.asarray((a + b[values[:, None] ^ values]).min(axis=1))
+        return np.asarray((a[:, None] + b[:, values[:, None] ^ values]).min(axis=2))
 
     def shrunk(costs: Array) -> Array:
         if decoder.bits:
@@ -149,22 +169,23 @@ def reference_costs(code: Code, likelihoods: Array, decoder: Decoder) -> Iterato
     beliefs, answers = reads.copy(), np.zeros((code.edges, code.q), reads.dtype)
     for _ in range(decoder.iterations):
         sums = reads.copy()
-        for row in map(slice, graph.row_start[:-1], graph.row_start[1:]):
-            columns = graph.variables[row]
-            weighted = code.gf.products[code.values[graph.row_entries[row]]]  # [edge, x]: h·x
-            messages = beliefs[columns] - answers[row]
-            messages -= messages.min(axis=1, keepdims=True)
-            terms = np.take_along_axis(messages, np.argsort(weighted), axis=1)
-            for k, own in enumerate(weighted):
+        for edges in layers(code):
+            columns = graph.variables[edges]
+            weighted = code.gf.products[code.values[graph.row_entries[edges]]]  # h·x for each x
+            messages = beliefs[columns] - answers[edges]
+            messages -= messages.min(axis=2, keepdims=True)
+            terms = np.take_along_axis(messages, np.argsort(weighted), axis=2).swapaxes(0, 1)
+            for k in range(edges.shape[1]):
                 others = reduce(convolved, np.delete(terms, k, axis=0), certain)
-                answers[row.start + k] = shrunk(others[own])
+                answers[edges[:, k]] = shrunk(np.take_along_axis(others, weighted[:, k], axis=1))
             if decoder.schedule == "layered":
-                beliefs[columns] = (messages + answers[row]).clip(0, limit)
+                beliefs[columns] = (messages + answers[edges]).clip(0, limit)
             else:
-                sums[columns] += answers[row]
+                sums[columns] += answers[edges]
         beliefs = beliefs if decoder.schedule == "layered" else sums
         is_least = beliefs == beliefs.min(axis=1, keepdims=True)
         word = (code.q - 1 - is_least[:, ::-1].argmax(axis=1)).astype(np.uint8)
-        yield Step(answers.copy(), beliefs.copy(), word)
-        if is_least.sum() == code.n and not code.syndrome(word).any():
+        converged = bool(is_least.sum() == code.n and not code.syndrome(word).any())
+        yield Step(answers.copy(), beliefs.copy(), word, converged)
+        if converged:
             return

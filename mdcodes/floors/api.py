@@ -1,6 +1,7 @@
 """`floor`, which takes each point through the seven steps."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import chain
 from typing import Unpack, overload
 
@@ -9,15 +10,13 @@ from mdcodes.channels.base import Channel
 from mdcodes.channels.law import Law
 from mdcodes.channels.rng import MAX_FRAMES
 from mdcodes.codes.code import Code
-from mdcodes.common import EFFORTS, MAX_SEED, Progress, no_progress, real, worker_count
+from mdcodes.common import EFFORTS, MAX_SEED, Progress, no_progress, real
 from mdcodes.decoding.decoder import AnyDecoder, BatchDecoder, chosen
 from mdcodes.decoding.engines import check_decoder
 from mdcodes.files import FilePath
-from mdcodes.floors.bounds import Bounds, partial_window
 from mdcodes.floors.budget import Budget
 from mdcodes.floors.estimate import Estimate
 from mdcodes.floors.failures import check_frames
-from mdcodes.floors.patterns import PatternSources
 from mdcodes.floors.run import Run
 from mdcodes.floors.tuning import FLOOR_TUNING, FloorTuning
 from mdcodes.runtime.workers import open_workers
@@ -44,6 +43,7 @@ class _Options(RunOptions, total=False):
     max_frames: int | None
     frames: int
     stop_below: float
+    stages: bool
     _tuning: FloorTuning
     _further: Further | None
 
@@ -65,6 +65,7 @@ def floor(
     max_errors: int = 100,
     frames: int = 0,
     stop_below: float = 0,
+    stages: bool = True,
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -80,7 +81,8 @@ def floor(
     simulation that checks a point stops at `max_errors`, or at `max_frames`, which follow the
     effort unless they are given. Each estimate comes with up to `frames` failing frames. The list
     ends early at a trusted rate below `stop_below`. The CSV file `results` is resumed and appended
-    to, under the name `label`. `decoder` and `iterations` are as for `simulate`.
+    to, under the name `label`. `decoder` and `iterations` are as for `simulate`. With retries, the
+    earlier `stages` are estimated too, which tells how often each one is reached.
 
     >>> from mdcodes import BSC, array_code
     >>> estimate = floor(array_code(3, 7), BSC(1e-4), effort=0.1)
@@ -99,18 +101,15 @@ def floor(
 
     def point(channel: Channel) -> tuple[Experiment, Setting]:
         experiment = make_experiment(code, channel, decoder, seed)
-        _check_size(code, experiment.law)
+        check_size(code, experiment.law)
         return experiment, make_setting(code, channel, decoder, label)
 
     points, experiments = [*map(point, channels)], list[Experiment]()
     store = open_results(results, decoder)
     budget, estimates = Budget(code, decoder.iterations, effort, _tuning), list[Estimate]()
     with open_workers(workers, scheduler) as pool:
-        sources = PatternSources(
-            code, partial_window(code, decoder), budget, seed, pool, workers, progress
-        )
-        bounds = Bounds(code, decoder, budget, seed, worker_count(workers), progress)
-        run = Run(sources, bounds, limits, frames, store)
+        run = Run.of(code, decoder, budget, seed, pool, workers, progress)
+        run = replace(run, limits=limits, frames=frames, store=store)
         further = map(point, _further(estimates) if _further else ())
         for experiment, setting in chain(points, further):
             experiments.append(experiment)
@@ -124,10 +123,14 @@ def floor(
             if _tuning.further_checks and not settled:
                 worst = max(range(len(estimates)), key=lambda at: estimates[at].fer)
                 further_check(experiments[worst], estimates, worst)
+        for at, own in enumerate(channels[: len(estimates)] if stages else ()):
+            earlier = map(point, getattr(own, "earlier_stages", ()))
+            found = tuple(replace(run, frames=0).point(*each) for each in earlier)
+            estimates[at] = replace(estimates[at], earlier_stages=found)
     return estimates if isinstance(channel, Iterable) else estimates[0]
 
 
-def _check_size(code: Code, law: Law) -> None:
+def check_size(code: Code, law: Law) -> None:
     whole("the number of bits that floor takes", code.n * code.gf.p, 1, MAX_BITS)
     whole("the number of copy offsets that floor takes", len(law.sigmas), 1, MAX_PARTS)
     if not len(code.sent):

@@ -18,7 +18,7 @@ from scipy.special import ndtr
 from mdcodes.census.distance.api import DistanceSearch
 from mdcodes.census.error_patterns import VALUE_BITS, columns_of, images, multiples, packed
 from mdcodes.channels.cell_table import Layout
-from mdcodes.channels.law import Law, believed_of
+from mdcodes.channels.law import Law, believed_of, stages_of
 from mdcodes.codes.code import Code
 from mdcodes.common import Array, Progress
 from mdcodes.decoding.decoder import AnyDecoder, Decoder
@@ -192,9 +192,9 @@ def _bhattacharyya(law: Law) -> Array:
 
 def erasure_chances(law: Law) -> Array:
     """For each part, the chance of an output that favours no value, as the decoder sees it."""
-    believed = believed_of(law)
+    believed = np.array([believed_of(each) for each in stages_of(law)])
     chances = law.transitions[:, 0] if law.is_matched else law.transitions.mean(axis=1)
-    return np.asarray((chances * (believed == believed[:, :1]).all(axis=1)).sum(axis=1))
+    return np.asarray((chances * (believed == believed[:, :, :1]).all(axis=(0, 2))).sum(axis=1))
 
 
 def only_erases(law: Law) -> bool:

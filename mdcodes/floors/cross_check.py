@@ -21,14 +21,18 @@ def affordable_frames(experiment: Experiment, work: float, pool: Workers) -> int
     return max(FIRST_FRAMES, int(work / (frame_cost(code, experiment.decoder) + iterating)))
 
 
-def noisier(experiment: Experiment, noise: float) -> Experiment:
-    """On the channel whose transitions are these to the power 1 / `noise`."""
+def noisier(experiment: Experiment, noise: float, *, same_llrs: bool = False) -> Experiment:
+    """On the channel whose transitions are these to the power 1 / `noise`.
+
+    With `same_llrs`, the decoder gets for each output of a table what it got before.
+    """
     laws: list[Law] = []
     law = experiment.law
     for part, (sigma, table) in enumerate(zip(law.sigmas, law.transitions, strict=True)):
         if table.size:
             flatter = table ** (1 / noise)
-            laws.append(with_transitions(law, part, flatter / flatter.sum(axis=1, keepdims=True)))
+            flatter /= flatter.sum(axis=1, keepdims=True)
+            laws.append(with_transitions(law, part, flatter, same_llrs=same_llrs))
         else:
             laws.append(Law.gaussian(sigma * math.sqrt(noise)))
     return replace(experiment, law=Law.side_by_side(laws))

@@ -130,6 +130,9 @@ class Estimate:
     is `at_least` that much, whether or not the point is trusted. If its only flaw is that lighter
     patterns may have been missed, `settling_effort` is about the effort that finds out. Such a
     point is still trusted if those are past the range that trust needs.
+
+    With retries, `earlier_stages` has the estimates of stopping short of each. A results file holds
+    them as points of their own.
     """
 
     setting: Setting
@@ -152,6 +155,7 @@ class Estimate:
     searched: Searched | None = None
     at_least: float = 0.0
     settling_effort: float | None = None
+    earlier_stages: tuple["Estimate", ...] = field(default=(), compare=False)
 
     @property
     def older(self) -> bool:
@@ -164,11 +168,28 @@ class Estimate:
 
     @property
     def uber(self) -> float | None:
+        """The `paper_uber`, on Flash alone."""
         return None if self.rber is None else uber(self.fer)
+
+    @property
+    def paper_uber(self) -> float:
+        return uber(self.fer)
+
+    @property
+    def user_uber(self) -> float | None:
+        """As for a `Point`."""
+        return self.setting.per_user_bit(self.fer)
+
+    @property
+    def reached(self) -> tuple[float, ...]:
+        """With retries, the chance of coming to each stage: of a failure that is noticed before."""
+        noticed = (each.fer * (1 - each.undetected_share) for each in self.earlier_stages)
+        return (1.0, *noticed) if self.earlier_stages else ()
 
     def summary(self) -> dict[str, Any]:
         """The position, the rates and the verdict, by name."""
         names = ["fer", "fer_low", "fer_high", *([] if self.rber is None else ["rber", "uber"])]
+        names += ["paper_uber"] + ["user_uber"] * bool(self.setting.user_bits)
         names += ["trusted", "lower_bound"]
         return {self.setting.unit: self.setting.x} | {name: getattr(self, name) for name in names}
 

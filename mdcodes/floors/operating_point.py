@@ -14,12 +14,11 @@ from typing import Any
 
 import numpy as np
 
-from mdcodes.arguments import argument
 from mdcodes.channels.axis import Axis
 from mdcodes.channels.base import Channel
-from mdcodes.channels.flash.channel import AGES
 from mdcodes.channels.flash.nlm import SECTOR_BITS
 from mdcodes.channels.symmetric import BSC
+from mdcodes.codes.algebra import user_bits
 from mdcodes.codes.code import Code
 from mdcodes.common import EFFORTS, Progress, no_progress, real
 from mdcodes.decoding.decoder import AnyDecoder, BatchDecoder, Decoder
@@ -65,6 +64,7 @@ def operating_point(
     *,
     fer: float | None = None,
     uber: float | None = None,
+    user_uber: float | None = None,
     decoder: AnyDecoder | BatchDecoder | None = None,
     iterations: int | None = None,
     effort: float = 1,
@@ -77,7 +77,9 @@ def operating_point(
     label: str = "",
     progress: Progress = no_progress,
 ) -> OperatingPoint:
-    """Find where the frame error rate is `fer`, or on Flash where the UBER is `uber`.
+    """Find where the frame error rate is `fer`, or the UBER per user bit is `user_uber`.
+
+    `uber` is the paper's UBER, which is the frame error rate over 4096.
 
     The search starts from one channel, or from several points of one curve. If the curve crosses
     the rate more than once, the quietest crossing that is seen counts. The other arguments are
@@ -94,12 +96,14 @@ def operating_point(
     anywhere = {axis.unit: None}
     if any(each.settings() | anywhere != starts[0].settings() | anywhere for each in starts):
         raise InputError("the channels to start from must differ in their position alone")
-    if (fer is None) == (uber is None):
-        raise InputError("an operating point needs exactly one of fer and uber")
-    if uber is not None:
-        if axis.unit not in AGES:
-            raise InputError(f"an UBER needs Flash: give the frame error rate, {argument('fer')}")
-        fer = SECTOR_BITS * real("the UBER", uber, *(each / SECTOR_BITS for each in RATES))
+    if [fer, uber, user_uber].count(None) != 2:
+        raise InputError("an operating point needs exactly one of fer, uber and user_uber")
+    if fer is None:
+        bits = SECTOR_BITS if user_uber is None else user_bits(code, progress)
+        if not bits:
+            raise InputError("the code has no user bits: its rate is 0")
+        given = uber if user_uber is None else user_uber
+        fer = bits * real("the UBER", given, *(each / bits for each in RATES))
     target = real("the frame error rate", fer, *RATES)
 
     search: Callable[..., Any] = partial(
@@ -113,6 +117,7 @@ def operating_point(
         workers=workers,
         scheduler=scheduler,
         label=label,
+        stages=False,
         progress=progress,
     )
     course = Course(axis, target, decoder)

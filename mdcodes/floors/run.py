@@ -6,10 +6,15 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Self
 
 import numpy as np
 
-from mdcodes.floors.bounds import Bounds
+from mdcodes.codes.code import Code
+from mdcodes.common import Progress, worker_count
+from mdcodes.decoding.decoder import AnyDecoder
+from mdcodes.floors.bounds import Bounds, partial_window
+from mdcodes.floors.budget import Budget
 from mdcodes.floors.cross_check import affordable_frames, least_telling_noise, noisier
 from mdcodes.floors.doubts import about_stopping_sets
 from mdcodes.floors.estimate import TELLING_ERRORS, Estimate
@@ -21,6 +26,7 @@ from mdcodes.floors.proposal import Library
 from mdcodes.floors.repeats import Evidence, run_repeats
 from mdcodes.floors.storage import save_estimate, save_evidence, stored_run
 from mdcodes.floors.verdict import bounded, checked, doubted, judge
+from mdcodes.runtime.workers import Workers
 from mdcodes.simulation.batch import Experiment
 from mdcodes.simulation.results import ResultsFile
 from mdcodes.simulation.runner import count_errors
@@ -39,6 +45,23 @@ class Run:
     limits: Tally  # of a plain check, with 0 frames if the effort decides
     frames: int
     store: ResultsFile | None
+
+    @classmethod
+    def of(
+        cls,
+        code: Code,
+        decoder: AnyDecoder,
+        budget: Budget,
+        seed: int,
+        pool: Workers,
+        workers: int | None,
+        progress: Progress,
+    ) -> Self:
+        """One that keeps no frames, and stores nothing."""
+        window = partial_window(code, decoder)
+        sources = PatternSources(code, window, budget, seed, pool, workers, progress)
+        bounds = Bounds(code, decoder, budget, seed, worker_count(workers), progress)
+        return cls(sources, bounds, Tally(frame_errors=100), 0, None)
 
     def point(self, experiment: Experiment, setting: Setting) -> Estimate:
         evidence: Estimate | Evidence = Evidence()

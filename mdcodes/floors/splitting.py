@@ -19,6 +19,7 @@ from mdcodes.common import Array
 from mdcodes.decoding.decoder import AnyDecoder
 from mdcodes.decoding.engines import Engine, make_engine
 from mdcodes.decoding.outcomes import Outcomes, make_outcomes
+from mdcodes.decoding.retry import run_with_retries
 from mdcodes.floors.budget import Costs
 from mdcodes.floors.proposal import Mixture, Proposal
 from mdcodes.floors.tuning import FloorTuning
@@ -37,11 +38,16 @@ class TiltedExperiment:
     tuning: FloorTuning
 
     def fill(self, frames: Array, as_llr: bool) -> Fill:
-        return tabled(self.proposal.cells, self.proposal.layout, frames, as_llr)
+        """With retries, as the last of them reads the frames."""
+        return tabled(self.proposal.cells.believed, self.proposal.layout, frames, as_llr)
 
     def decode(self, engine: Engine, frames: Array, history: int = 0) -> Outcomes:
         outcomes = make_outcomes(self.code, len(frames), history=history)
-        engine.run(self.fill(frames, engine.takes_llr), outcomes)
+        cells, layout = self.proposal.cells, self.proposal.layout
+        tables = *cells.earlier, cells.believed
+        run_with_retries(
+            engine, [tabled(x, layout, frames, engine.takes_llr) for x in tables], outcomes
+        )
         return outcomes
 
 

@@ -189,6 +189,7 @@ def load_transitions(
     page: int | None = None,
     llrs: ArrayLike | None = None,
     confident_errors: float = 0,
+    hard_first: bool = False,
 ) -> Transitions:
     """Read P(output | value). Rows go by ascending value, unless each begins with a label.
 
@@ -198,8 +199,8 @@ def load_transitions(
     with named_errors(path):
         if len(data := read_bytes(path)) > MAX_BYTES:
             raise InputError(f"holds more than the limit of {MAX_BYTES // 2**20} MiB for a channel")
-        name, share = Path(path).name, confident_errors
-        return Transitions(_table(data), name, page=page, llrs=llrs, confident_errors=share)
+        reading: dict[str, Any] = {"page": page, "llrs": llrs, "confident_errors": confident_errors}
+        return Transitions(_table(data), Path(path).name, hard_first=hard_first, **reading)
 
 
 def _table(data: bytes) -> Any:

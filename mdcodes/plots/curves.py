@@ -20,6 +20,7 @@ from mdcodes.plots.figures import COLOURS, LINES, MARKERS, literal, new_axes
 from mdcodes.plots.landmarks import draw_landmarks
 from mdcodes.simulation.results import UNRECORDED
 from mdcodes.simulation.statistics import CONFIDENCE, Point
+from mdcodes.text import quoted
 from mdcodes.thresholds.api import Threshold
 from mdcodes.thresholds.landmarks import Landmarks, load_landmarks
 from mdtheory.errors import InputError
@@ -35,7 +36,8 @@ X_LABELS = {
 }
 Y_LABELS = {
     "fer": "Frame error rate",
-    "uber": "UBER = FER / 4096",
+    "uber": "The paper's UBER = FER / 4096",
+    "user_uber": "UBER per user bit",
     "ser": "Symbol error rate",
     "ber": "Bit error rate",
 }
@@ -62,8 +64,9 @@ def plot(
 ) -> Figure:
     """A curve for each code and decoder. A point without errors is drawn as an upper bound.
 
-    On Flash the default is UBER against RBER, and elsewhere the frame error rate. Symbol and bit
-    errors come in bursts, so `y` = "ser" and "ber" have no intervals.
+    On Flash the default is the paper's "uber" against the RBER, and elsewhere the frame error rate.
+    `y` = "user_uber" is per user bit. Symbol and bit errors come in bursts, so "ser" and "ber" have
+    no intervals.
 
     Estimates lie on the curve of the counted points, with hollow markers. The line passes only
     through those that are trusted. They have no symbol or bit error rate.
@@ -85,11 +88,17 @@ def plot(
     x, y = x or x_choices[-1], y or ("uber" if flash else "fer")
     for name, value, choices in (
         ("x", x, x_choices),
-        ("y", y, ["fer", "ser", "ber"] + ["uber"] * flash),
+        ("y", y, ["fer", "ser", "ber", "uber", "user_uber"]),
     ):
         if value not in choices:
             raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
 
+    settings = [point.setting for curve in curves.values() for point in curve]
+    for each in (each for each in settings if y == "user_uber" and not each.user_bits):
+        raise InputError(
+            f"the points of {quoted(each.label)} come from an older results file, which does not"
+            " record the user's bits: plot the frame error rate, or run them into a new file"
+        )
     if y in ("ser", "ber"):
         counted = {key: [p for p in curve if isinstance(p, Point)] for key, curve in curves.items()}
         if not (curves := {key: [*curve] for key, curve in counted.items() if curve}):
@@ -122,7 +131,7 @@ def plot(
     heading = [f"model: {literal(models[0])}"] if one_model else []
     decoders = {point.setting.decoder for curve in curves.values() for point in curve}
     heading += [literal(name) for name in decoders - {str(DEFAULT)} if len(decoders) == 1]
-    heading += [f"{CONFIDENCE:.0%} intervals"] if y in ("fer", "uber") else []
+    heading += [f"{CONFIDENCE:.0%} intervals"] if y not in ("ser", "ber") else []
     # Long labels would hide the curves.
     inside = one_model and max(map(len, labels)) <= LINE_BESIDE_CURVES
     below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.13)}
@@ -227,9 +236,9 @@ def _draw(axes: Axes, curve: list[AnyPoint], x: str, y: str, style: dict[str, An
     colour = style["color"]
     curve = sorted(curve, key=lambda point: point.setting.x)
     xs = np.array([point.rber if x == "rber" else point.setting.x for point in curve])
-    ys = np.array([getattr(point, y) for point in curve])
+    ys = np.array([getattr(point, "paper_uber" if y == "uber" else y) for point in curve])
     # No symbol or bit error rate exceeds the frame error rate, so its bound serves for them too.
-    scale = uber(1) if y == "uber" else 1
+    scale = {"uber": uber(1), "user_uber": curve[0].setting.per_user_bit(1)}.get(y) or 1
     low, high = scale * np.array([(p.fer_low, p.fer_high) for p in curve]).T
     kinds = np.array([_kind(point) for point in curve])
     seen = np.isin(kinds, ["", ESTIMATED])
@@ -241,7 +250,7 @@ def _draw(axes: Axes, curve: list[AnyPoint], x: str, y: str, style: dict[str, An
     filled = kinds[joined] == ""
     marked = None if filled.all() else filled.tolist()
     (line,) = axes.plot(xs[joined], ys[joined], markersize=4.5, markevery=marked, **style)
-    if y in ("fer", "uber"):
+    if y not in ("ser", "ber"):
         bars = (ys - low)[seen], (high - ys)[seen]
         axes.errorbar(xs[seen], ys[seen], bars, fmt="none", ecolor=colour, capsize=2.5, lw=1)
     bounded = kinds == UPPER_BOUND

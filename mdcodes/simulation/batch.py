@@ -6,15 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdcodes.channels.law import Law
-from mdcodes.channels.sampling import Source, drawn, make_source
+from mdcodes.channels.cell_table import Fill
+from mdcodes.channels.law import Law, stages_of
+from mdcodes.channels.sampling import drawn, make_source
 from mdcodes.codes.code import Code
 from mdcodes.common import Array
 from mdcodes.decoding.decoder import AnyDecoder
 from mdcodes.decoding.engines import make_engine
 from mdcodes.decoding.outcomes import make_outcomes
+from mdcodes.decoding.retry import run_with_retries
 from mdcodes.simulation.profile import Stuck, classify
-from mdcodes.simulation.statistics import Tally
+from mdcodes.simulation.statistics import Tally, count_iterations
 from mdtheory.errors import InputError
 
 # Part of every results key. Raise it with any change that alters a frame's noise or outcome.
@@ -32,13 +34,15 @@ class Experiment:
     point: int
     version: int = DECODER_VERSION
 
-    def source(self) -> Source:
-        return make_source(self.code, self.law, self.seed, self.point)
+    def fills(self, first: int, as_llr: bool) -> list[Fill]:
+        """The frames from this number on, as the first read and each retry give them."""
+        sources = (make_source(self.code, x, self.seed, self.point) for x in stages_of(self.law))
+        return [drawn(source, self.code.gf.p, first, as_llr) for source in sources]
 
 
 @dataclass(frozen=True)
 class Batch:
-    """The iterations of every frame, and a row of facts for each frame that failed."""
+    """The iterations and retries of every frame, and a row of facts for each frame that failed."""
 
     iterations: Array
     failed: Array
@@ -47,6 +51,8 @@ class Batch:
     undetected: Array
     stuck: list[Stuck]
     seconds: float
+    retries: Array
+    stages: int
 
     def tally(self, max_errors: int) -> Tally:
         """The totals of all frames, or of those up to the one with the last error allowed."""
@@ -55,16 +61,18 @@ class Batch:
         sums = (self.symbol_errors, self.bit_errors, self.undetected)
         symbols, bits, undetected = (int(each[:errors].sum()) for each in sums)
         spent, profile = int(self.iterations[:frames].sum()), Counter(self.stuck[:errors])
-        return Tally(int(frames), errors, symbols, bits, undetected, spent, profile)
+        reached = (int((self.retries[:frames] >= at).sum()) for at in range(self.stages))
+        spread = count_iterations(self.iterations[:frames]), tuple(reached) * (self.stages > 1)
+        return Tally(int(frames), errors, symbols, bits, undetected, spent, profile, *spread)
 
 
 def run_batch(experiment: Experiment, first: int, frames: int) -> Batch:
     if experiment.version != DECODER_VERSION:
         raise InputError("a worker has another version of the decoder: install the same mdcodes")
     code, outcomes = experiment.code, make_outcomes(experiment.code, frames)
-    engine, source = make_engine(code, experiment.decoder), experiment.source()
-    began = time.perf_counter()
-    engine.run(drawn(source, code.gf.p, first, engine.takes_llr), outcomes)
+    engine = make_engine(code, experiment.decoder)
+    stages, began = experiment.fills(first, engine.takes_llr), time.perf_counter()
+    retries = run_with_retries(engine, stages, outcomes)
     failed = np.flatnonzero(outcomes.symbol_errors)
     stuck = [
         classify(
@@ -75,4 +83,5 @@ def run_batch(experiment: Experiment, first: int, frames: int) -> Batch:
     facts = outcomes.symbol_errors, outcomes.bit_errors, outcomes.converged
     symbols, bits, undetected = (each[failed] for each in facts)
     seconds = time.perf_counter() - began
-    return Batch(outcomes.iterations, failed, symbols, bits, undetected, stuck, seconds)
+    of_failures = failed, symbols, bits, undetected, stuck
+    return Batch(outcomes.iterations, *of_failures, seconds, retries, len(stages))

@@ -4,8 +4,9 @@ A row holds the totals of frames 0 to frames − 1 for one key and one seed. A r
 longest row of each seed and adds the seeds. So files can be joined, a row may be lost or
 repeated, and two runs may share a file, and still no frame is counted twice.
 
-Version 2 adds the column `model`, and version 3 `decoder`. An older file keeps its columns, so a
-row that is added to it has what they lack after the hash in `curve`. In every version,
+Version 2 adds the column `model`, version 3 `decoder`, and version 4 `user_bits`,
+`iteration_counts` and `reached`. An older file keeps its columns, so a row that is added to it has
+the model and the decoder after the hash in `curve`, and lacks the other three. In every version,
 the number of reads of a Flash cell may stand there too.
 
 The rows of `floor` have a format of their own and no counts, so they never add to a total.
@@ -23,7 +24,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mdcodes.channels.flash.channel import AGES
 from mdcodes.channels.flash.nlm import NLM, USUAL_READS
@@ -34,16 +35,19 @@ from mdcodes.simulation.statistics import Point, Setting, Tally
 from mdcodes.text import as_real, as_whole, cells_of, decode, lines_of, printable
 from mdtheory.errors import InputError, warn
 
-FORMATS = tuple(f"mdcodes-results-{version}" for version in (1, 2, 3))
+FORMATS = tuple(f"mdcodes-results-{version}" for version in (1, 2, 3, 4))
 ESTIMATE_FORMAT = "mdcodes-estimate-1"
 UNITS = ("pe_cycles", "rber", "ebn0_db", "esn0_db", "crossover", "erasure", "days")
 _SETTING = ["key", "curve", "label", "unit", "x", "rber", "n", "q", "iterations"]
-_SETTING += ["model", "decoder"]
+_SETTING += ["model", "decoder", "user_bits"]
 _COUNTS = ["frames", "frame_errors", "symbol_errors", "bit_errors", "undetected_errors"]
 _COUNTS += ["total_iterations"]
-COLUMNS = ["format", *_SETTING, "seed", *_COUNTS, "profile", "check"]
-COLUMNS_2 = [name for name in COLUMNS if name != "decoder"]
+_SPREADS = ["iteration_counts", "reached"]
+COLUMNS = ["format", *_SETTING, "seed", *_COUNTS, *_SPREADS, "profile", "check"]
+COLUMNS_3 = [name for name in COLUMNS if name not in ("user_bits", *_SPREADS)]
+COLUMNS_2 = [name for name in COLUMNS_3 if name != "decoder"]
 COLUMNS_1 = [name for name in COLUMNS_2 if name != "model"]
+_VERSIONS = COLUMNS_1, COLUMNS_2, COLUMNS_3, COLUMNS
 UNRECORDED = "Flash model not recorded"
 _AS_BEFORE = "unchanged"
 _DECODED_BY = " decoded by "
@@ -89,7 +93,7 @@ class ResultsFile:
         for number, line in _whole_rows(lines):
             if not self._take_header(line) and self._header:
                 self._take_row(number, line)
-        headers = [",".join(each) for each in (COLUMNS, COLUMNS_2, COLUMNS_1)]
+        headers = [",".join(each) for each in _VERSIONS]
         torn = all(any(header.startswith(line) for header in headers) for _, line in lines)
         if not self._header and not torn:
             raise InputError("is not a results file of mdcodes: it has no header row of one")
@@ -113,7 +117,11 @@ class ResultsFile:
         try:
             setting, seed = _setting(row), int(row["seed"].removeprefix("s"))
             counted = _COUNTS if version != ESTIMATE_FORMAT else []
-            tally = Tally(**{name: as_whole(row[name]) for name in counted}, profile=Counter())
+            totals: dict[str, Any] = {name: as_whole(row[name]) for name in counted}
+            tally = Tally(**totals)
+            if version == FORMATS[-1]:
+                counts, reached = (_pairs(row[name]) for name in _SPREADS)
+                tally = replace(tally, iteration_counts=counts, reached=tuple(reached.values()))
             if row["check"] != _check(setting.key, seed, tally, row["profile"]):
                 raise ValueError
             if not counted:
@@ -127,7 +135,7 @@ class ResultsFile:
         self._keep(setting, seed, tally)
 
     def _keep(self, setting: Setting, seed: int, tally: Tally) -> None:
-        self.settings[setting.key] = setting
+        self.settings[setting.key] = _latest(self.settings.get(setting.key), setting)
         if tally.frames > self._tallies[setting.key].get(seed, Tally()).frames:
             self._tallies[setting.key][seed] = tally
 
@@ -136,15 +144,19 @@ class ResultsFile:
         stuck = (f"{s.a}/{s.b}/{s.d1}/{s.structure}={n}" for s, n in sorted(tally.profile.items()))
         profile = " ".join(stuck) if with_profile else _AS_BEFORE
         counts = [getattr(tally, name) for name in _COUNTS]
-        version = FORMATS[len({"model", "decoder"}.intersection(self._header or COLUMNS))]
-        self._append_row(
-            version, setting, seed, [*counts, profile, _check(setting.key, seed, tally, profile)]
+        version = FORMATS[sum(set(own) <= set(self._header or COLUMNS) for own in _VERSIONS[1:])]
+        stored = (
+            tally
+            if version == FORMATS[-1]
+            else replace(tally, iteration_counts=Counter(), reached=())
         )
+        check = _check(setting.key, seed, stored, profile)
+        self._append_row(version, setting, seed, [*counts, *_spreads(stored), profile, check])
         self._profiles[setting.key, seed, tally.frame_errors] = tally.profile
         self._keep(setting, seed, tally)
 
     def append_estimate(self, setting: Setting, seed: int, text: str) -> None:
-        cells = [*[""] * len(_COUNTS), text, _check(setting.key, seed, Tally(), text)]
+        cells = [*[""] * len(_COUNTS + _SPREADS), text, _check(setting.key, seed, Tally(), text)]
         self._append_row(ESTIMATE_FORMAT, setting, seed, cells)
         self.estimates.append(EstimateRow(setting, seed, text))
 
@@ -206,7 +218,24 @@ def _as_text(text: str) -> str:
 def _check(key: str, seed: int, tally: Tally, profile: str) -> str:
     """Covers what a spreadsheet leaves as it is, and so none of the real numbers."""
     counts = [getattr(tally, name) for name in _COUNTS]
-    return f"x{zlib.crc32(repr([key, seed, counts, profile]).encode()):08x}"
+    covered = [key, seed, counts, profile, *filter(None, _spreads(tally))]
+    return f"x{zlib.crc32(repr(covered).encode()):08x}"
+
+
+def _spreads(tally: Tally) -> list[str]:
+    """The frames by their iterations, and by the stages that they reached."""
+    both = sorted(tally.iteration_counts.items()), enumerate(tally.reached)
+    return [" ".join(f"{place}={frames}" for place, frames in each) for each in both]
+
+
+def _pairs(text: str) -> Counter[int]:
+    items = (item.split("=") for item in text.split())
+    return Counter({int(place): int(frames) for place, frames in items})
+
+
+def _latest(before: Setting | None, setting: Setting) -> Setting:
+    """A row of an older file does not undo what a newer one has recorded."""
+    return replace(setting, user_bits=setting.user_bits or (before or setting).user_bits)
 
 
 def _setting(row: dict[str, str]) -> Setting:
@@ -224,7 +253,8 @@ def _setting(row: dict[str, str]) -> Setting:
     texts = row["label"], model, row.get("decoder") or decoder or str(DEFAULT)
     label, model, decoder = (unicodedata.normalize("NFC", text.removeprefix("'")) for text in texts)
     setting = Setting(row["key"], curve, label, unit, x, rber, n, q, iterations, model, decoder)
-    return replace(setting, reads=int(stated[2]) if stated else None)
+    user_bits = as_whole(row["user_bits"]) if row.get("user_bits") else None
+    return replace(setting, reads=int(stated[2]) if stated else None, user_bits=user_bits)
 
 
 def _model_of_version_1(unit: str, x: float, rber: float | None) -> str:
@@ -259,8 +289,8 @@ def points_in(files: Iterable[ResultsFile]) -> list[Point]:
     settings: dict[str, Setting] = {}
     longest: dict[str, dict[int, Tally]] = defaultdict(dict)
     for file in files:
-        settings |= file.settings
-        for key in file.settings:
+        for key, setting in file.settings.items():
+            settings[key] = _latest(settings.get(key), setting)
             for seed, tally in file.tallies(key).items():
                 longest[key][seed] = max(
                     tally, longest[key].get(seed, tally), key=lambda t: t.frames

@@ -14,8 +14,7 @@ from mdcodes.arguments import argument
 from mdcodes.channels.base import Channel
 from mdcodes.channels.cell_table import likelihoods_of, with_shortened
 from mdcodes.channels.rng import MAX_FRAMES, POINT_BITS
-from mdcodes.channels.sampling import drawn
-from mdcodes.codes.algebra import can_find_rank, rank
+from mdcodes.codes.algebra import can_find_dimension, dimension, user_bits
 from mdcodes.codes.code import Code
 from mdcodes.common import MAX_SEED, Array, Progress, no_progress
 from mdcodes.decoding.decoder import DEFAULT, AnyDecoder, BatchDecoder, OwnDecoder, chosen
@@ -46,20 +45,29 @@ def make_experiment(code: Code, channel: Channel, decoder: AnyDecoder, seed: int
 def listed_channels(
     code: Code, channel: Channel | Iterable[Channel], progress: Progress
 ) -> list[Channel]:
-    """Eb/N0 needs the rank, which is found here, where its progress can be shown."""
+    """The rate and the user's bits need the rank. It is found here, where progress can be shown."""
     channels = list(channel) if isinstance(channel, Iterable) else [channel]
-    if can_find_rank(code) and any(each.position()[0] == "ebn0_db" for each in channels):
-        rank(code, progress)
+    if can_find_dimension(code) and any(each.position()[0] == "ebn0_db" for each in channels):
+        dimension(code, progress)
+    user_bits(code, progress)
     return channels
 
 
 def noisy_frames(
-    code: Code, channel: Channel, frames: int, *, first: int = 0, seed: int = 0, llr: bool = False
+    code: Code,
+    channel: Channel,
+    frames: int,
+    *,
+    first: int = 0,
+    seed: int = 0,
+    llr: bool = False,
+    stage: int = 0,
 ) -> Array:
     """The frames that `simulate` decodes for this seed, from the number `first` on.
 
     They are ``likelihoods[frame, column, value]``, or with `llr` a binary code's
-    ``llr[frame, column]``. The zero word was sent, so any other decision is an error.
+    ``llr[frame, column]``. The zero word was sent, so any other decision is an error. A `stage`
+    above 0 gives the same cells as that retry reads them.
 
     >>> from mdcodes import AWGN, array_code
     >>> noisy_frames(array_code(3, 5), AWGN(3), 4).shape
@@ -69,7 +77,8 @@ def noisy_frames(
     first, seed = whole("first", first, 0, MAX_FRAMES - frames), whole("seed", seed, 0, MAX_SEED)
     if llr and code.q > 2:
         raise InputError(f"llr is for binary codes, and this one is over GF({code.q})")
-    fill = drawn(make_experiment(code, channel, DEFAULT, seed).source(), code.gf.p, first, llr)
+    fills = make_experiment(code, channel, DEFAULT, seed).fills(first, llr)
+    fill = fills[whole("stage", stage, 0, len(fills) - 1)]
     if not llr:
         return likelihoods_of(code, fill, frames)
     with_shortened(code, fill, as_llr=True)(0, rows := np.zeros((frames, code.n), np.float32))
@@ -87,10 +96,11 @@ def make_setting(code: Code, channel: Channel, decoder: AnyDecoder, label: str) 
     curve = code_tag(code) + _hash(parts, channel.settings() | {unit: along})[:8]
     rber = getattr(channel, "rber", None)
     model = getattr(channel, "model_name", type(channel).__name__)
-    sizes = code.n, code.q, decoder.iterations
+    sizes = code.n - len(code.shortened), code.q, decoder.iterations
     stated = channel.settings().get("reads")
     reads = stated if type(stated) is int else None
-    return Setting(key, curve, label, unit, x, rber, *sizes, model, str(decoder), reads)
+    names = model, str(decoder)
+    return Setting(key, curve, label, unit, x, rber, *sizes, *names, reads, user_bits(code) or None)
 
 
 def open_results(results: FilePath | None, decoder: AnyDecoder) -> ResultsFile | None:

@@ -4,16 +4,20 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
+from itertools import zip_longest
 
+import numpy as np
 from scipy.special import betainc, betaincinv
 
 from mdcodes.channels.flash.nlm import uber
 from mdcodes.codes.code import Code
+from mdcodes.common import Array, real
 from mdcodes.decoding.decoder import DEFAULT
 from mdcodes.simulation.profile import Stuck
 from mdtheory.notebook import html_table
 
 CONFIDENCE = 0.95
+ITERATION_BITS = 8  # that a count of iterations keeps, so that a row of results stays short
 
 
 def interval(errors: int, trials: int) -> tuple[float, float]:
@@ -42,9 +46,22 @@ def _beta_quantile(a: int, b: int, level: float) -> float:
     return x
 
 
+def count_iterations(iterations: Array) -> Counter[int]:
+    """The frames by their iterations. Past 256, these are rounded up by less than 1%."""
+    counts = Counter[int]()
+    for spent, frames in np.transpose(np.unique(iterations, return_counts=True)).tolist():
+        step = 1 << max(spent.bit_length() - ITERATION_BITS, 0)
+        counts[-(-spent // step) * step] += frames
+    return counts
+
+
 @dataclass(frozen=True)
 class Tally:
-    """Totals over frames. `profile` counts the failures by what they were stuck on."""
+    """Totals over frames. `profile` counts the failures by what they were stuck on.
+
+    `iteration_counts` has the frames by their iterations. With retries, `reached` has the frames
+    that came to each stage. An older results file lacks both, so they may be of fewer frames.
+    """
 
     frames: int = 0
     frame_errors: int = 0
@@ -53,14 +70,21 @@ class Tally:
     undetected_errors: int = 0
     total_iterations: int = 0
     profile: Counter[Stuck] = field(default_factory=Counter)
+    iteration_counts: Counter[int] = field(default_factory=Counter, compare=False)
+    reached: tuple[int, ...] = field(default=(), compare=False)
 
     def __add__(self, other: "Tally") -> "Tally":
-        return Tally(*(getattr(self, f.name) + getattr(other, f.name) for f in fields(self)))
+        sums = {f.name: getattr(self, f.name) + getattr(other, f.name) for f in fields(self)}
+        sums["reached"] = tuple(map(sum, zip_longest(self.reached, other.reached, fillvalue=0)))
+        return Tally(**sums)
 
 
 @dataclass(frozen=True)
 class Setting:
-    """What was simulated. Equal `key`s measure one thing, and equal `curve`s differ only in `x`."""
+    """What was simulated. Equal `key`s measure one thing, and equal `curve`s differ only in `x`.
+
+    `n` leaves out the shortened columns. An older results file does not record the `user_bits`.
+    """
 
     key: str
     curve: str
@@ -74,6 +98,11 @@ class Setting:
     model: str = ""
     decoder: str = str(DEFAULT)
     reads: int | None = field(default=None, compare=False)  # of a Flash cell, if they are recorded
+    user_bits: int | None = field(default=None, compare=False)
+
+    def per_user_bit(self, fer: float) -> float | None:
+        """This frame error rate as an UBER per user bit."""
+        return fer / self.user_bits if self.user_bits else None
 
     def is_of(self, code: Code) -> bool:
         """Whether this is the code that was simulated."""
@@ -135,7 +164,37 @@ class Point:
 
     @property
     def uber(self) -> float | None:
+        """The `paper_uber`, on Flash alone."""
         return None if self.rber is None else uber(self.fer)
+
+    @property
+    def paper_uber(self) -> float:
+        """The frame error rate over 4096, whatever the length of the code."""
+        return uber(self.fer)
+
+    @property
+    def user_uber(self) -> float | None:
+        """The frame error rate over the bits of a message, as storage engineers count it."""
+        return self.setting.per_user_bit(self.fer)
+
+    @property
+    def reached(self) -> tuple[float, ...]:
+        """With retries, the share of the frames that came to each stage, from the first read on."""
+        return tuple(frames / self.tally.reached[0] for frames in self.tally.reached)
+
+    def iteration_percentile(self, percent: float) -> int | None:
+        """The iterations within which so many frames end, or None if too few frames were run.
+
+        A frame that fails counts with all its iterations, and one that is retried with their sum.
+        """
+        counts = self.tally.iteration_counts
+        above = math.floor(counts.total() * (1 - real("percent", percent, 0, 100) / 100) + 1e-6)
+        if not above and percent < 100:
+            return None
+        for spent in sorted(counts, reverse=True):
+            if (above := above - counts[spent]) < 0:
+                return spent
+        return min(counts, default=None)
 
     @property
     def profile(self) -> list[tuple[Stuck, int]]:
@@ -147,6 +206,7 @@ class Point:
         names = ["frames", "frame_errors", "fer", "fer_low", "fer_high", "ser", "ber"]
         names += ["undetected_errors", "mean_iterations"]
         names += [] if self.rber is None else ["rber", "uber"]
+        names += ["paper_uber"] + ["user_uber"] * bool(self.setting.user_bits)
         return {self.setting.unit: self.setting.x} | {name: getattr(self, name) for name in names}
 
     def __repr__(self) -> str:

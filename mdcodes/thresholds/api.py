@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from mdcodes.arguments import argument
 from mdcodes.channels.base import Channel
+from mdcodes.channels.law import stages_of
 from mdcodes.codes.arrays import from_matrix
 from mdcodes.codes.code import Code
 from mdcodes.codes.field import Field
@@ -153,6 +154,8 @@ def threshold(
         usual = ON_ERASURES if on_erasures else ON_DENSITIES
         method, ends = engine.method, bisect(engine, family, guess, patience(usual), progress)
     remarks = []
+    if any(law is not None and len(stages_of(law)) > 1 for law in parts):
+        remarks.append("This is the threshold of the last retry.")
     if is_min_sum and method == Sampled.method:
         remarks.append("Samples cannot show a floor of the symbol error rate below about 1e-4.")
     found = None if ends.good is None or ends.bad is None else (ends.good, ends.bad)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdcodes.codes.algebra import user_bits
+from mdcodes.codes.algebra import can_find_dimension, rate
 from mdcodes.codes.code import Code
 from mdcodes.codes.protograph import Protograph, Regular
 from mdcodes.common import Array
@@ -49,7 +49,8 @@ def rate_of(source: Code | Protograph | Regular) -> float:
     """A code's true rate if its rank can be found, and otherwise the design rate."""
     if not isinstance(source, Code):
         return source.rate
-    value = user_bits(source) / source.gf.p / max(len(source.sent), 1)
+    by_design = (source.n - len(source.shortened) - source.m) / max(len(source.sent), 1)
+    value = rate(source) if can_find_dimension(source) else by_design
     if not 0 < value <= 1:
         raise InputError(f"a threshold needs a rate between 0 and 1, and the code has {value:.3g}")
     return value
@@ -73,12 +74,12 @@ def ensemble_of(source: Code | Protograph | Regular, parts: int, layers: bool = 
         n = source.edges.shape[1] * parts
         punctured = np.flatnonzero(np.isin(np.arange(n) // parts, source.punctured))
         return _lumped(edges, _shares(n, punctured, punctured[:0], parts, parts), source.q, layers)
-    columns, z = (source.n, source.punctured, source.shortened), source.structure.z
+    kinds, z = (source.n, source.punctured, source.shortened), source.structure.z
     if not has_protograph(source):
-        return _by_degrees(source, _shares(*columns, parts, 1))
+        return _by_degrees(source, _shares(*kinds, parts, 1))
     first = source.columns % z == 0
     edges = np.c_[source.rows[first], source.columns[first]] // z
-    return _lumped(edges, _shares(*columns, parts, z), source.q, layers)
+    return _lumped(edges, _shares(*kinds, parts, z), source.q, layers)
 
 
 def _shares(n: int, punctured: Array, shortened: Array, parts: int, size: int) -> list[Shares]:

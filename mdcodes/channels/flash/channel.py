@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, ClassVar, Self
@@ -16,14 +16,19 @@ from mdcodes.channels.cell_table import bits_per_cell
 from mdcodes.channels.discrete import Discrete, bit_error_rate
 from mdcodes.channels.flash.cell import Cell, Level
 from mdcodes.channels.flash.labels import level_values
-from mdcodes.channels.flash.thresholds import best_thresholds
+from mdcodes.channels.flash.retry import Retry, checked_retries
+from mdcodes.channels.flash.thresholds import (
+    MAX_READS,
+    best_thresholds,
+    checked_voltages,
+    soft_thresholds,
+)
 from mdcodes.channels.flash.wear import WearModel
-from mdcodes.channels.law import Law, discrete_law
+from mdcodes.channels.law import Law, discrete_law, in_stages
 from mdcodes.codes.code import Code
 from mdcodes.common import Array, real
 from mdtheory.errors import InputError, held_warnings, warn, whole
 
-MAX_READS = 127
 DEFAULT_READS: Any = None  # a channel puts the number of its hard reads in its place
 AGES = {"pe_cycles": "P/E cycles", "days": "days"}
 
@@ -36,6 +41,9 @@ class FlashChannel(Discrete):
     bits, or writes it out. The thresholds are those in `read_at`, or the best ones for the age
     `thresholds_at`. The decoder gets the fixed `llrs` of each read region, or those that are right
     at the age `llrs_at`. The share `confident_errors` of the cells read as surely wrong.
+
+    A frame that fails is decoded again for each `Retry` in `retry`, where a number stands for so
+    many soft bits. The properties describe the first read, and `readings` has those of each stage.
     """
 
     unit: ClassVar[str]
@@ -47,6 +55,7 @@ class FlashChannel(Discrete):
     llrs: Sequence[float] | Array | None = None
     llrs_at: float | None = None
     confident_errors: float = 0.0
+    retry: Sequence[Retry | int] = ()
 
     @property
     @abstractmethod
@@ -76,7 +85,7 @@ class FlashChannel(Discrete):
         settled("page", reading.checked_page(self.page, len(self.values)))
         settled("confident_errors", reading.checked_share(self.confident_errors))
         if self.read_at is not None:
-            settled("read_at", own_reads := _checked_voltages(self.read_at))
+            settled("read_at", own_reads := checked_voltages(argument("read_at"), self.read_at))
             if reads not in (None, len(own_reads)):
                 raise InputError(f"there are {len(own_reads)} thresholds, but {reads} reads")
             reads = len(own_reads)
@@ -84,6 +93,7 @@ class FlashChannel(Discrete):
         settled("reads", reads)
         bits = bits_per_cell(len(self.values)) if self.page is None else 1
         settled("llrs", reading.checked_llrs(self.llrs, reads + 1, bits))
+        settled("retry", checked_retries(self.retry))
 
     def _checked_age(self, name: str, given: object) -> float:
         wear, age = self._wear, real(name, given, self._wear.first, self._wear.last)
@@ -157,17 +167,51 @@ class FlashChannel(Discrete):
     def _boundaries(self) -> list[int]:
         return [at for at, (lower, upper) in enumerate(pairwise(self._labels)) if lower != upper]
 
-    def _thresholds_for(self, reads: int) -> Array:
+    @property
+    def _assumed(self) -> tuple[Cell, tuple[int, ...]]:
+        """The cell that the thresholds are placed for, and the bits of any page."""
         cell = self.cell if self.thresholds_at is None else self._wear.cell(self.thresholds_at)
+        return cell, () if self.page is None else self._labels
+
+    def _thresholds_for(self, reads: int) -> Array:
+        cell, page = self._assumed
         if reads == len(self._boundaries):
             return np.array(self._hard_thresholds(cell))[self._boundaries]
-        return np.array(best_thresholds(cell, reads, () if self.page is None else self._labels))
+        return np.array(best_thresholds(cell, reads, page))
 
     @property
     def thresholds(self) -> Array:
         if self.read_at is not None:
             return np.array(self.read_at)
         return self._thresholds_for(vars(self)["reads"])
+
+    @cached_property
+    def readings(self) -> tuple[Self, ...]:
+        """For the first read and for each retry, the channel that has just those reads."""
+        (cell, page), first = self._assumed, tuple(self.thresholds.tolist())
+        with held_warnings():  # this channel has given them
+            readings, voltages = [replace(self, retry=())], {*first}
+            for each in checked_retries(self.retry):
+                voltages |= {
+                    *soft_thresholds(cell, first, each.soft_bits, page),
+                    *(each.read_at or ()),
+                }
+                own: dict[str, Any] = {
+                    "read_at": sorted(voltages),
+                    "llrs": each.llrs,
+                    "reads": None,
+                }
+                own |= {"thresholds_at": None, "llrs_at": None if each.llrs else self.llrs_at}
+                try:
+                    readings.append(replace(readings[0], **own))
+                except InputError as error:
+                    raise InputError(f"in retry {len(readings)}, {error}") from None
+        return tuple(readings)
+
+    @property
+    def earlier_stages(self) -> tuple[Self, ...]:
+        """For each retry, the channel that stops short of it."""
+        return tuple(replace(self, retry=self.retry[:at]) for at in range(len(self.retry)))
 
     def _table(self, cell: Cell, thresholds: Array) -> Array:
         return reading.of_page(cell.regions(thresholds)[np.argsort(self.values)], self.page)
@@ -213,6 +257,7 @@ class FlashChannel(Discrete):
             stale(self.read_at, self.thresholds_at, "thresholds"),
             stale(self.llrs, self.llrs_at, "LLRs"),
             f"confident errors {self.confident_errors:g}" * bool(self.confident_errors),
+            *(f"retry with {each}" for each in self.retry),
         ]
         return ", ".join(filter(None, parts))
 
@@ -225,18 +270,23 @@ class FlashChannel(Discrete):
         given = {name: getattr(self, name) for name in names}
         given["values"] = None if self.values == level_values(len(self.levels)) else self.values
         given["confident_errors"] = self.confident_errors or None
+        given["retry"] = [astuple(each) for each in checked_retries(self.retry)] or None
         return {name: value for name, value in given.items() if value is not None}
 
     def law(self, code: Code) -> Law:
+        if self.retry:
+            last = self.readings[-1]
+            tables = [each._believed_within(last) for each in self.readings[:-1]] + [last.believed]
+            return in_stages(
+                [discrete_law(last.transitions, exact=True, believed=x) for x in tables]
+            )
         # The stored results of cells without paths rest on the rounded law.
         is_rounded = self.cell.paths is None and len(self.levels) == 4 and not self._reading()
         return discrete_law(self.transitions, exact=not is_rounded, believed=self.believed)
 
-
-def _checked_voltages(given: object) -> tuple[float, ...]:
-    name, listed = argument("read_at"), np.asarray(given, object).ravel().tolist()
-    whole(f"the number of voltages in {name}", len(listed), 1, MAX_READS)
-    voltages = tuple(real(f"each of {name}", each, -1e9, 1e9) + 0.0 for each in listed)
-    if any(lower >= upper for lower, upper in pairwise(voltages)):
-        raise InputError(f"the voltages in {name} must ascend")
-    return voltages
+    def _believed_within(self, finer: "FlashChannel") -> Array:
+        """What the decoder gets for each region of a reading that has these thresholds and more."""
+        regions = np.r_[0, np.searchsorted(self.thresholds, finer.thresholds, side="right")]
+        if self.believed is None:
+            return reading.blurred(finer.transitions, regions)
+        return np.asarray(self.believed[:, regions])

@@ -56,6 +56,9 @@ def simulate(
     max_frames: Annotated[int, Option(help="A point stops at this many frames …")] = 1_000_000,
     max_errors: Annotated[int, Option(help="… or at this many frame errors.")] = 100,
     profile: Annotated[bool, Option("--profile", help="Rank what failures are stuck on.")] = False,
+    histogram: Annotated[
+        bool, Option("--histogram", help="Give the whole distribution of the iterations.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Measure error rates, by default under flooding sum-product.
@@ -82,6 +85,8 @@ def simulate(
         return
     render.show_points(points)
     decoding.show_latency(code)
+    if histogram:
+        render.show_iterations(points)
     if profile:
         _show_profile(points, source)
 
@@ -124,7 +129,11 @@ def floor(
         float | None, Option(metavar="RATE", help="Find the point with this frame error rate.")
     ] = None,
     solve_uber: Annotated[
-        float | None, Option(metavar="RATE", help="Flash: find the point with this UBER.")
+        float | None,
+        Option(metavar="RATE", help="Find the point with the paper's UBER, FER / 4096."),
+    ] = None,
+    solve_user_uber: Annotated[
+        float | None, Option(metavar="RATE", help="Find the point with this UBER per user bit.")
     ] = None,
     effort: Annotated[float, Option(help="Four times the effort halves an interval.")] = 1,
     max_frames: Annotated[
@@ -149,17 +158,18 @@ def floor(
     Give the points of one channel, between commas or as FIRST:STEP:LAST:
       mdcodes floor md1.json --model parnell --pe 12000:4000:28000 --results md1.csv
     Or ask where a rate is reached. The search starts from any points that you give:
-      mdcodes floor md1.json --model parnell --solve-uber 1e-12
+      mdcodes floor md1.json --model parnell --solve-user-uber 1e-15
     """
     from mdcodes.files import check_distinct, check_writable
     from mdcodes.floors import api, storage
     from mdcodes.floors.failures import MAX_FAILING_FRAMES
     from mdcodes.floors.operating_point import operating_point
 
-    searching = (solve_fer, solve_uber) != (None, None)
+    rates = {"fer": solve_fer, "uber": solve_uber, "user_uber": solve_user_uber}
+    searching = any(each is not None for each in rates.values())
     channel.choose(searching)
     if searching:
-        exactly_one(solve_fer=solve_fer, solve_uber=solve_uber)
+        exactly_one(solve_fer=solve_fer, solve_uber=solve_uber, solve_user_uber=solve_user_uber)
     if save_frames:
         if searching:
             raise InputError("--save-frames needs given points: find the point first")
@@ -178,9 +188,7 @@ def floor(
         options |= {"decoder": decoding.decoder, "progress": progress}
         options |= {"effort": effort, "max_frames": max_frames, "max_errors": max_errors}
         if searching:
-            found = operating_point(
-                code, channel.channels, fer=solve_fer, uber=solve_uber, **options
-            )
+            found = operating_point(code, channel.channels, **(options | rates))
             estimates = list(found.estimates)
         else:
             found, estimates = (
@@ -212,10 +220,13 @@ def floor(
 @reads_code
 def vectors(
     source: CodeFile,
-    output: Annotated[Path, Option("-o", "--output", help="The JSON file to write.")],
+    output: Annotated[
+        Path, Option("-o", "--output", help="The JSON file, or the folder for --hex.")
+    ],
     channel: ChannelOptions,
     decoding: DecoderOptions,
     frames: Annotated[int, Option(help="The number of noisy codewords.")] = 10,
+    hex: Annotated[bool, Option("--hex", help="Write files for Verilog's $readmemh.")] = False,
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
@@ -228,13 +239,15 @@ def vectors(
     from mdcodes.files import check_writable
     from mdcodes.simulation.vectors import write_vectors
 
-    if len(channel.channels) != 1:
-        raise InputError(f"test vectors take one channel point, not {len(channel.channels)}")
-    check_writable(output, source.path, *channel.files)
-    code, decoder, (point,) = source.load(), decoding.decoder, channel.channels
+    point = channel.one_point("test vectors take")
+    if not hex:
+        check_writable(output, source.path, *channel.files)
+    elif output.is_dir():
+        check_writable(output / "vectors.json", source.path, *channel.files)
+    code, decoder = source.load(), decoding.decoder
     with progress_bar(channel.note) as progress:
         converged = write_vectors(
-            code, decoder, output, point, frames=frames, seed=seed, progress=progress
+            code, decoder, output, point, frames=frames, seed=seed, hex=hex, progress=progress
         )
     if as_json:
         emit({"frames": frames, "converged": converged, "decoder": str(decoder)})
@@ -251,7 +264,10 @@ def plot(
         str | None, Option(help="Flash: rber, pe_cycles or days.  [default: rber]")
     ] = None,
     y: Annotated[
-        str | None, Option(help="fer, ser, ber or uber.  [default: uber on Flash, else fer]")
+        str | None,
+        Option(
+            help="fer, ser, ber, user_uber or the paper's uber.  [default: uber on Flash, else fer]"
+        ),
     ] = None,
     unit: Annotated[
         str | None,

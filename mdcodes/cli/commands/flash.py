@@ -36,12 +36,17 @@ def flash(
     Give --pe, --days or --rber, between commas or as FIRST:STEP:LAST; or give --transitions:
       mdcodes flash --model parnell --pe 27000
       mdcodes flash --model cai --days 365 --page 1 --reads 9
+    With retries, each stage is described in turn.
     """
     from mdcodes.channels.discrete import Transitions
 
     channels = device.channels
-    are_tables = isinstance(channels[0], Transitions)
-    if draw and (are_tables or len(channels) > 1):
+    if are_tables := isinstance(channels[0], Transitions):
+        tables = cast("list[Transitions]", channels)
+        channels = [stage for each in tables for stage in (*each.earlier_stages, each)]
+    else:
+        channels = [own for each in cast("list[FlashChannel]", channels) for own in each.readings]
+    if draw and (are_tables or len(device.channels) > 1):
         raise InputError("--draw takes one value of --pe, --days or --rber")
     if are_tables:
         _describe_tables(cast("list[Transitions]", channels), as_json)
@@ -86,7 +91,7 @@ def _describe_cells(channels: list["FlashChannel"], draw: Path | None, as_json: 
         from mdcodes.plots.figures import save_figure
         from mdcodes.plots.voltages import draw_voltages
 
-        save_figure(draw_voltages(channels[0]), draw)
+        save_figure(draw_voltages(channels[-1]), draw)
     if as_json:
         wear = [dict([c.position()]) | {"thresholds": c.thresholds.tolist()} for c in channels]
         emit({"points": [own | _record(c) for own, c in zip(wear, channels, strict=True)]})

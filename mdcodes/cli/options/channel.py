@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
@@ -20,6 +21,7 @@ from mdtheory.errors import InputError, warn
 if TYPE_CHECKING:
     from mdcodes.channels.base import Channel
     from mdcodes.channels.flash.channel import FlashChannel
+    from mdcodes.channels.flash.retry import Retry
     from mdcodes.thresholds.family import Channels
 
 
@@ -68,6 +70,21 @@ LlrsAt = Annotated[
 ConfidentErrors = Annotated[
     float | None, Option(metavar="P", help="The share of the cells that read as surely wrong.")
 ]
+Retries = Annotated[
+    str | None,
+    Option(metavar="B,…", help="Flash: after a failure, read the cells again with B soft bits."),
+]
+RetryThresholds = Annotated[
+    list[str] | None,
+    Option(metavar="V,…", help="Flash: a retry that adds reads at these voltages. May repeat."),
+]
+RetryLlrs = Annotated[
+    list[str] | None,
+    Option(metavar="L,…", help="Flash: a retry's LLR for each region. Give it once for each."),
+]
+HardFirst = Annotated[
+    bool, Option("--hard-first", help="Transitions: decode on hard decisions before the outputs.")
+]
 Fits = Annotated[
     Path | None, Option("--table", help="Flash: a CSV of fitted parameters, in place of a model.")
 ]
@@ -111,6 +128,10 @@ class Others(NamedTuple):
     llrs: str | None = None
     llrs_at: float | None = None
     confident_errors: float | None = None
+    retry: str | None = None
+    retry_thresholds: list[str] | None = None
+    retry_llrs: list[str] | None = None
+    hard_first: bool | None = None
 
     @property
     def pages(self) -> list[int]:
@@ -122,9 +143,23 @@ class Others(NamedTuple):
         llrs = None if self.llrs is None else parse_numbers("--llrs", self.llrs)
         return {"page": page, "llrs": llrs, "confident_errors": self.confident_errors or 0}
 
+    def retries(self) -> list["Retry"]:
+        from mdcodes.channels.flash.retry import Retry
+
+        if self.retry is not None and self.retry_thresholds:
+            raise InputError("give either --retry or --retry-thresholds")
+        soft_bits = [] if self.retry is None else parse_wholes("--retry", self.retry)
+        reads: list[dict[str, Any]] = [{"soft_bits": each} for each in soft_bits]
+        for text in self.retry_thresholds or ():
+            reads.append({"read_at": parse_numbers("--retry-thresholds", text)})
+        tables = [parse_numbers("--retry-llrs", text) for text in self.retry_llrs or ()]
+        if reads and tables and len(tables) != len(reads):
+            raise InputError(f"give --retry-llrs once for each of the {len(reads)} retries")
+        return [Retry(**(own or {}), llrs=llrs) for own, llrs in zip_longest(reads, tables)]
+
 
 # What each channel takes besides its points. Flash takes all.
-_TAKES = {"bsc": {"llrs"}, "transitions": {"page", "llrs", "confident_errors"}}
+_TAKES = {"bsc": {"llrs"}, "transitions": {"page", "llrs", "confident_errors", "hard_first"}}
 
 
 class ChannelOptions(Group):
@@ -149,12 +184,18 @@ class ChannelOptions(Group):
         llrs: Llrs = None,
         llrs_at: LlrsAt = None,
         confident_errors: ConfidentErrors = None,
+        retry: Retries = None,
+        retry_thresholds: RetryThresholds = None,
+        retry_llrs: RetryLlrs = None,
+        hard_first: HardFirst = False,
         copy_offsets: Offsets = None,
     ) -> None:
         given: dict[str, Any] = {"pe": pe, "days": days, "rber": rber, "ebn0": ebn0, "esn0": esn0}
         given |= {"crossover": crossover, "erasure": erasure, "transitions": transitions or None}
         reading = reads, page, gray, thresholds, thresholds_at, llrs, llrs_at, confident_errors
-        self._points, self._others = given, Others(channel, copy_offsets, model, fits, *reading)
+        retries = retry, retry_thresholds or None, retry_llrs or None, hard_first or None
+        self._points = given
+        self._others = Others(channel, copy_offsets, model, fits, *reading, *retries)
         self.channels: list[Channel] = []
         self.note = ""
         self._settle()
@@ -167,6 +208,11 @@ class ChannelOptions(Group):
     @property
     def has_points(self) -> bool:
         return any(each is not None for each in self._points.values())
+
+    def one_point(self, purpose: str) -> "Channel":
+        if len(self.channels) != 1:
+            raise InputError(f"{purpose} one channel point, not {len(self.channels)}")
+        return self.channels[0]
 
     def _settle(self) -> None:
         self._make()
@@ -241,9 +287,7 @@ class SearchedChannel(ChannelOptions, Group):
 
         if tables := [each for each in self.channels if isinstance(each, Transitions)]:
             return tables
-        if len(self.channels) > 1:
-            raise InputError(f"a threshold takes one channel point, not {len(self.channels)}")
-        return self.channels[0]
+        return self.one_point("a threshold takes")
 
 
 def _middle_wear(model: str | None, fits: Path | None) -> float:
@@ -292,6 +336,7 @@ def _other_channels(option: str, given: Any, others: Others) -> list[Any]:
             raise InputError(f"{as_flag(name)} does not go with --{option}")
     reading = others.reading()
     if option == "transitions":
+        reading["hard_first"] = bool(others.hard_first)
         return list(dict.fromkeys(load_transitions(each, **reading) for each in given))
     size, *more = reading["llrs"] or [None]
     if more not in ([], [size and -size]):
@@ -316,6 +361,9 @@ def _flash_channels(option: str, given: str, others: Others) -> list[Any]:
     voltages = others.thresholds and parse_numbers("--thresholds", others.thresholds)
     options: dict[str, Any] = {"reads": others.reads, "gray": others.gray, "read_at": voltages}
     options |= others.reading() | {"thresholds_at": others.thresholds_at, "llrs_at": others.llrs_at}
+    options["retry"] = others.retries()
+    if others.hard_first:
+        raise InputError("--hard-first goes with --transitions; Flash takes --retry")
     make: Callable[[float], FlashChannel]
     if option == "days" or model == "cai":
         if option == "pe" or others.table or model not in (None, "cai"):

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 class DecoderOptions(Group):
     def __init__(
         self,
-        decoder: Annotated[str, Option(help="sum-product, or for GF(2) min-sum.")] = "sum-product",
+        decoder: Annotated[str, Option(help="sum-product or min-sum.")] = "sum-product",
         schedule: Annotated[str, Option(help="flooding or layered.")] = "flooding",
         iterations: Annotated[
             int | None,

@@ -1,8 +1,9 @@
 """Simulated and estimated points, as tables and as JSON."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from mdcodes.cli.render.output import say, table
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 
 _UNIT_NAMES = {"pe_cycles": "P/E", "ebn0_db": "Eb/N0 dB", "esn0_db": "Es/N0 dB"}
+_PERCENTILES = {"iterations_99": 99, "iterations_99_99": 99.99}
 
 
 def stuck_record(stuck: "Stuck") -> dict[str, Any]:
@@ -26,37 +28,80 @@ def stuck_record(stuck: "Stuck") -> dict[str, Any]:
 def point_record(point: "Point") -> dict[str, Any]:
     profile = [stuck_record(stuck) | {"frames": frames} for stuck, frames in point.profile]
     names = {"model": point.setting.model, "decoder": point.setting.decoder}
-    return {**point.summary(), **names, "profile": profile}
+    counts = point.tally.iteration_counts
+    spread: dict[str, Any] = {
+        name: point.iteration_percentile(x) for name, x in _PERCENTILES.items()
+    }
+    spread["iteration_counts"] = dict(sorted(counts.items()))
+    spread |= {"reached": point.reached} if point.reached else {}
+    return {**point.summary(), **names, **spread, "profile": profile}
+
+
+def _ubers(point: "Point | Estimate", shown: Callable[[float], str]) -> dict[str, str]:
+    """`shown` gives the frame error rate times a factor."""
+    from mdcodes.channels.flash.nlm import uber
+
+    factors = {"UBER per user bit": point.setting.per_user_bit(1), "paper's UBER": uber(1)}
+    return {name: shown(factor) if factor else "" for name, factor in factors.items()}
 
 
 def show_points(points: list["Point"], label: str = "", brief: bool = False) -> None:
-    from mdcodes.channels.flash.nlm import uber
-
-    def rate(value: float, bound: float) -> str:
-        return f"{value:.2e}" if value else f"< {bound:.2e}"
+    def rate(value: float, p: "Point", factor: float = 1) -> str:
+        return f"{value * factor:.2e}" if value else f"< {p.fer_high * factor:.2e}"
 
     rows = [
         place(p)
         | ({} if p.rber is None else {"RBER": f"{p.rber:.3e}"})
-        | {"frames": str(p.frames), "errors": str(p.frame_errors), "FER": rate(p.fer, p.fer_high)}
+        | {"frames": str(p.frames), "errors": str(p.frame_errors), "FER": rate(p.fer, p)}
         | {"95% interval": f"{p.fer_low:.1e} {p.fer_high:.1e}"}
-        | ({} if p.uber is None else {"UBER": rate(p.uber, uber(p.fer_high))})
+        | _ubers(p, partial(rate, p.fer, p))
         for p in points
     ]
     title = f"{label}, {model_of(points)}" if label else model_of(points)
     table(list(rows[0]), [list(row.values()) for row in rows], title)
-    if not brief:
-        more = [
-            (
-                *place(p).values(),
-                rate(p.ser, p.fer_high),
-                rate(p.ber, p.fer_high),
-                p.undetected_errors,
-                f"{p.mean_iterations:.2f}",
-            )
-            for p in points
-        ]
-        table([*place(points[0]), "SER", "BER", "undetected", "mean iterations"], more, title)
+    if brief:
+        return
+    more = [
+        (
+            *place(p).values(),
+            rate(p.ser, p),
+            rate(p.ber, p),
+            p.undetected_errors,
+            f"{p.mean_iterations:.2f}",
+            *map(p.iteration_percentile, _PERCENTILES.values()),
+        )
+        for p in points
+    ]
+    names = "SER", "BER", "undetected", "mean iterations", "99%", "99.99%"
+    table([*place(points[0]), *names], more, title)
+    _show_stages(
+        [(p, [_share(n, p.tally.reached[0]) for n in p.tally.reached[1:]]) for p in points]
+    )
+
+
+def show_iterations(points: list["Point"]) -> None:
+    """The share of the frames that take more than each number of iterations."""
+    counts = [p.tally.iteration_counts for p in points]
+    rows = [
+        (
+            spent,
+            *(_share(sum(n for at, n in own.items() if at > spent), own.total()) for own in counts),
+        )
+        for spent in sorted({spent for own in counts for spent in own})
+    ]
+    table(["iterations", *map(_name, points)], rows, "The share of the frames that take more")
+
+
+def _share(frames: int, of: int) -> str:
+    return f"{frames / of:.2e}" if frames else "0" * bool(of)
+
+
+def _show_stages(points: Sequence[tuple["Point | Estimate", list[str]]]) -> None:
+    """From how often each point reaches each retry."""
+    if retries := max(len(shares) for _, shares in points):
+        names = [f"retry {at + 1}" for at in range(retries)]
+        rows = [(*place(p).values(), *own, *[""] * (retries - len(own))) for p, own in points]
+        table([*place(points[0][0]), *names], rows, "How often each retry is reached")
 
 
 def model_of(points: Iterable["Point | Estimate"]) -> str:
@@ -90,6 +135,8 @@ def estimate_record(estimate: "Estimate") -> dict[str, Any]:
     ]
     names = ["reason", "effort", "seed", "repeats", "decoded_frames", "undetected_share"]
     names += ["method", "older", "at_least", "settling_effort"]
+    earlier = [each.summary() for each in estimate.earlier_stages]
+    stages = {"reached": estimate.reached, "earlier_stages": earlier}
     return (
         estimate.summary()
         | {"model": estimate.setting.model, "decoder": estimate.setting.decoder}
@@ -97,6 +144,7 @@ def estimate_record(estimate: "Estimate") -> dict[str, Any]:
         | {"searched": _searched_record(estimate.searched)}
         | {"checks": [asdict(check) | {"agrees": check.agrees} for check in estimate.checks]}
         | {"causes": causes, "worst_sets": sets}
+        | (stages if estimate.reached else {})
     )
 
 
@@ -116,15 +164,19 @@ def _structure_name(pattern: "ErrorPattern") -> str | None:
 
 
 def show_estimates(estimates: list["Estimate"], label: str = "") -> None:
-    def rate(value: float, each: "Estimate") -> str:
-        return "?" if not value else f"{'≥ ' * each.lower_bound}{value:.2e}"
+    def rate(value: float, each: "Estimate", factor: float = 1) -> str:
+        return "?" if not value else f"{'≥ ' * each.lower_bound}{value * factor:.2e}"
+
+    def reached(each: "Estimate") -> list[str]:
+        pairs = zip(each.reached[1:], each.earlier_stages, strict=True)
+        return [rate(chance, own) + ", not trusted" * (not own.trusted) for chance, own in pairs]
 
     rows = [
         place(e)
         | ({} if e.rber is None else {"RBER": f"{e.rber:.3e}"})
         | {"FER": rate(e.fer, e)}
         | {"95% interval": f"{e.fer_low:.1e} " + ("?" if e.lower_bound else f"{e.fer_high:.1e}")}
-        | ({} if e.uber is None else {"UBER": rate(e.uber, e)})
+        | _ubers(e, partial(rate, e.fer, e))
         | {"at least": f"{e.at_least:.1e}" if e.at_least else ""}
         | {"trusted": "yes" if e.trusted else "no"}
         | {"plain errors": f"{own.frame_errors} in {own.frames}"}
@@ -134,6 +186,7 @@ def show_estimates(estimates: list["Estimate"], label: str = "") -> None:
     ]
     title = f"Estimates for {label}" if label else "Estimates"
     table(list(rows[0]), [list(row.values()) for row in rows], f"{title}, {model_of(estimates)}")
+    _show_stages([(e, reached(e)) for e in estimates])
     notes = [f"{_name(e)} is not trusted: {e.reason}." for e in estimates if not e.trusted]
     notes += [f"{_name(e)}: {e.reason}." for e in estimates if e.trusted and e.settling_effort]
     for searched in dict.fromkeys(e.searched for e in estimates if e.searched):
@@ -154,6 +207,8 @@ def operating_record(found: "OperatingPoint") -> dict[str, Any]:
 
     names = "fer", "unit", "x", "x_low", "x_high", "trusted", "reason", "monotone"
     record = {name: getattr(found, name) for name in names} | {found.unit: found.x}
+    user_uber = found.estimates[0].setting.per_user_bit(found.fer)
+    record |= {"paper_uber": uber(found.fer), "user_uber": user_uber}
     if found.unit in ("pe_cycles", "days"):
         rbers: dict[Any, float | None] = {each.setting.x: each.rber for each in found.estimates}
         record |= {"uber": uber(found.fer), "rber": getattr(found.channel, "rber", None)}
@@ -164,7 +219,8 @@ def operating_record(found: "OperatingPoint") -> dict[str, Any]:
 def show_operating_point(found: "OperatingPoint") -> None:
     record = operating_record(found)
     rate = f"A frame error rate of {found.fer:.3g}"
-    rate += f", an UBER of {record['uber']:.3g}," if "uber" in record else ""
+    rate += f", an UBER per user bit of {record['user_uber']:.3g}" if record["user_uber"] else ""
+    rate += f", or the paper's UBER of {record['paper_uber']:.3g},"
     if found.x is None:
         say(f"{rate} was not reached: {found.reason}.")
         return
@@ -176,8 +232,8 @@ def show_operating_point(found: "OperatingPoint") -> None:
     say("This is trusted." if found.trusted else f"This is not trusted, as {found.reason}.")
 
 
-def _name(estimate: "Estimate") -> str:
-    ((unit, value),) = place(estimate).items()
+def _name(point: "Point | Estimate") -> str:
+    ((unit, value),) = place(point).items()
     return f"{unit} {value}"
 
 

@@ -95,7 +95,7 @@ def make_costs(code: Code, decoder: Decoder) -> Costs:
     places = graph.variables[:, None].astype(np.uint32) * np.uint32(q) + values
     return Costs(
         *(rule, (0,) * code.gf.p, layered, limit, step),
-        row_start=graph.row_start.astype(np.uint32),
+        row_start=graph.row_start.astype(np.int64),
         places=np.pad(places.ravel(), (0, q * int(code.row_weights.max()))),
         reads=beliefs if layered else aligned(code.n * q, 0, dtype),
         beliefs=beliefs,
@@ -287,7 +287,7 @@ def _convolve(a: Pointer, b: Pointer, bits: Bits, result: Pointer) -> None:
 @inlined
 def _sweep(state: Costs, bits: Bits, fresh: int, layered: bool, saturates: bool) -> None:
     for row in range(len(state.row_start) - 1):
-        first, end = np.int64(state.row_start[row]), np.int64(state.row_start[row + 1])
+        first, end = state.row_start[row], state.row_start[row + 1]
         _hear(state, bits, first, end - first, fresh, layered, saturates)
         _answer(state, bits, first, end - first, layered, saturates)
 

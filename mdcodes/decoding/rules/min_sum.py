@@ -143,10 +143,11 @@ class MinSum(Rule):
                 )
 
     def reference_sizes(self, others: Array, decoder: "Decoder") -> Array:
-        least = others.min(axis=1, initial=LARGEST_LLR)
         if decoder.bits:
-            table = answer_sizes(decoder)
-            return np.asarray(table[np.minimum(least, len(table) - 1).astype(int)])
+            return np.asarray(
+                answer_sizes(decoder)[others.min(axis=1, initial=largest_size(decoder))]
+            )
+        least = others.min(axis=1, initial=LARGEST_LLR)
         return np.asarray((least * decoder.scale - decoder.offset).clip(0, decoder.saturation))
 
     def nanoseconds_per_edge(self, code: Code, decoder: "Decoder") -> float:

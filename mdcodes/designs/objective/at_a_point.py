@@ -80,6 +80,7 @@ class Meter:
             effort=max(tuning.floor_effort * problem.effort, EFFORTS[0]),
             seed=int(self.seeds.integers(2**32)),
             workers=problem.workers,
+            stages=False,
             label=label,
             progress=problem.progress,
             _tuning=replace(tuning.floor, further_checks=further_checks),
