@@ -97,3 +97,13 @@ def test_the_simulator_gives_the_error_rate_of_real_codewords_where_ties_are_com
     point = mc.simulate(code, mc.BSC(p), decoder=decoder, max_frames=40_000, max_errors=10**6)
     assert errors > 500
     assert same_rate(errors, len(sent), point.frame_errors, point.frames)
+
+
+def test_floor_agrees_with_plain_simulation():
+    code, channel = mc.array_code(3, 7, q=4), mc.NLM(20_000)
+    decoder = mc.Decoder("min-sum", "layered", iterations=10, scale=0.8, bits=5)
+    estimate = mc.floor(code, channel, decoder=decoder, effort=0.05, max_frames=1)
+    point = mc.simulate(code, channel, decoder=decoder, max_frames=10**7)
+    assert point.frame_errors == 100
+    assert estimate.fer_low < point.fer_high
+    assert point.fer_low < estimate.fer_high

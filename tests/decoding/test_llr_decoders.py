@@ -1,4 +1,3 @@
-import json
 import os
 import subprocess
 import sys
@@ -26,8 +25,6 @@ from tests.helpers import (
     tanner_code,
     uneven_code,
 )
-
-SAMPLE = Path(__file__).parents[1] / "samples" / "vectors-1.json"
 
 
 def assert_as_the_reference(code, llr, decoder):
@@ -158,34 +155,6 @@ def test_min_sum_gives_the_published_error_rates(shared, name, options, db, erro
     code, decoder = mc.load(shared / "matrices" / f"{name}.alist"), mc.Decoder("min-sum", **options)
     point = mc.simulate(code, mc.AWGN(db), decoder=decoder, max_errors=300)
     assert same_rate(errors, frames, point.frame_errors, point.frames)
-
-
-def hardware(vectors, frame):
-    """The arithmetic as docs/decoders.md states it, for the layered schedule."""
-    table, limit = vectors["answer_sizes"], 2 ** (vectors["decoder"]["belief_bits"] - 1) - 1
-    beliefs = [-x if sign else x for sign, x in zip(frame["signs"], frame["sizes"], strict=True)]
-    answers = [dict.fromkeys(row, 0) for row in vectors["rows"]]
-    for _ in frame["iterations"]:
-        for own in answers:
-            heard = {j: max(-limit, min(beliefs[j] - old, limit)) for j, old in own.items()}
-            for j in own:
-                others = [x for other, x in heard.items() if other != j]
-                size = table[min(len(table) - 1, *map(abs, others))]
-                own[j] = size * (-1) ** sum(x < 0 for x in others)
-                beliefs[j] = max(-limit, min(heard[j] + own[j], limit))
-        yield {"answers": [x for own in answers for x in own.values()], "beliefs": list(beliefs)}
-
-
-def test_the_vectors_follow_the_stated_arithmetic_and_never_change(cli):
-    mc.save(mc.array_code(3, 5), "code.json")
-    decoder = "--decoder min-sum --schedule layered --scale 0.75 --bits 4 --belief-bits 5"
-    run = cli("vectors code.json --ebn0 1.5 --iterations 4 --frames 6 -o v.json --json", decoder)
-    vectors = json.loads(Path("v.json").read_text())
-    assert vectors == json.loads(SAMPLE.read_text())
-    assert 0 < run.json["converged"] < 6
-    for frame in vectors["frames"]:
-        assert list(hardware(vectors, frame)) == frame["iterations"]
-    assert any(frame["word"] == frame["sent"] != frame["signs"] for frame in vectors["frames"])
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ def test_a_resumed_run_ends_as_an_unbroken_one(path):
     assert path.read_bytes() == before
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_each_decoder_has_totals_of_its_own_in_a_file_of_any_version(path, version):
     path.write_bytes(SAMPLE.with_name(f"results-{version}.csv").read_bytes())
     before, layered = mc.read_results(path), mc.Decoder("min-sum", "layered", bits=5)
@@ -54,6 +54,17 @@ def test_format_version_3_opens_and_its_frames_still_repeat():
     (stored,) = mc.read_results(SAMPLE.with_name("results-3.csv"))
     decoder = mc.Decoder("min-sum", "layered", scale=0.75, bits=6)
     assert stored == run(2000, label="array", decoder=decoder)
+
+
+def test_format_version_4_opens_and_its_frames_still_repeat(path):
+    (stored,) = mc.read_results(SAMPLE.with_name("results-4.csv"))
+    channel, options = mc.TLC(365, read_at=[40, 160, 290, 410], retry=1), {"label": "array"}
+    mc.simulate(CODE, channel, max_frames=20, results=path, **options)
+    resumed = mc.simulate(CODE, channel, max_frames=200, results=path, **options)
+    assert stored == resumed
+    assert stored.tally.iteration_counts == resumed.tally.iteration_counts
+    assert 1 > stored.reached[1] == resumed.reached[1] > 0
+    assert stored.user_uber == resumed.fer / 30
 
 
 def test_a_file_torn_at_any_byte_resumes(path):
@@ -111,7 +122,7 @@ def test_an_edited_row_is_left_out_and_other_files_are_not_touched(path):
     path.write_text(path.read_text().replace(",500,", ",900,"))
     with pytest.warns(InputWarning, match="fails its check"):
         assert mc.read_results(path)[0].frames < 500
-    path.write_text(path.read_text().replace("results-3", "results-4"))
+    path.write_text(path.read_text().replace("results-4", "results-5"))
     with pytest.raises(mc.InputError, match="later release"):
         mc.read_results(path)
     path.write_text("my,own\n1,2\n")

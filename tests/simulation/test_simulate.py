@@ -9,7 +9,7 @@ import mdcodes as mc
 from mdcodes.simulation.batch import run_batch
 from mdcodes.simulation.profile import LARGE, Stuck, classify
 from mdcodes.simulation.runner import make_experiment
-from mdcodes.simulation.statistics import interval
+from mdcodes.simulation.statistics import count_iterations, interval
 from tests.helpers import plausible, same_rate, tanner_code
 
 REPETITION = mc.from_matrix([[1, 1, 0], [0, 1, 1]])
@@ -100,3 +100,27 @@ def test_the_wimax_waterfall(shared):
     ]:
         point = mc.simulate(code, mc.AWGN(theirs["ebn0_db"]), iterations=100)
         assert same_rate(theirs["frame_errors"], theirs["frames"], point.frame_errors, point.frames)
+
+
+def test_the_percentiles_are_those_of_the_frames_iterations():
+    code, channel, frames = mc.array_code(3, 7), mc.AWGN(5), 30_000
+    point = mc.simulate(code, channel, max_frames=frames, max_errors=frames)
+    spent = mc.decode(code, mc.noisy_frames(code, channel, frames)).iterations
+    for percent in (0, 50, 99, 99.9, 99.99, 100):
+        expected = np.quantile(spent, percent / 100, method="inverted_cdf")
+        assert point.iteration_percentile(percent) == expected
+    assert point.iteration_percentile(99.999) is None
+    assert count_iterations(np.array([255, 257, 258, 99_999])) == {255: 1, 258: 2, 100_352: 1}
+
+
+def test_the_two_ubers_on_any_channel(cli):
+    mc.save(mc.array_code(3, 7, q=4), "code.json")
+    k = cli("info code.json --json").json["k"]
+    for command in ("simulate", "floor --effort 0.01"):
+        (point,) = cli(command, "code.json --crossover 0.05 --results r.csv --json").json["points"]
+        assert (point["user_uber"], point["paper_uber"]) == (
+            point["fer"] / (2 * k),
+            point["fer"] / 4096,
+        )
+    (axes,) = mc.plot(mc.read_estimates("r.csv"), y="user_uber").axes
+    assert axes.lines[0].get_ydata() == [point["user_uber"]]

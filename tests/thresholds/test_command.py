@@ -61,7 +61,6 @@ def test_the_worst_of_uncoupled_copies_decides(cli):
         ("--regular 3,6 --z 5 --channel bsc", "--z does not go with --regular"),
         ("--regular 3,6 --ebn0 1,2", "one channel point"),
         ("--regular 3,6 --channel erasure --copy-offsets 0,0.1 --vary offsets", "needs the point"),
-        ("--regular 3,6 --channel awgn --q 4 --decoder min-sum", "binary"),
         ("--protograph ragged.txt --channel bsc", "ragged.txt: line 2"),
         ("--protograph error.txt --channel bsc", "#DIV/0!"),
         ("--protograph powers.txt --channel bsc", "powers"),

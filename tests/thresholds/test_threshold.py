@@ -234,3 +234,15 @@ def test_uncoupled_copies_do_not_survive_the_loss_of_one():
 def test_bad_input_names_its_cause(call, message):
     with pytest.raises(mc.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    "options", [{"scale": 0.8}, {"bits": 4, "scale": 0.9, "schedule": "layered"}]
+)
+def test_a_long_code_over_gf_4_turns_at_the_threshold_of_min_sum(options):
+    code, decoder = lift(BASE, 3001, q=4), mc.Decoder("min-sum", iterations=200, **options)
+    found = mc.threshold(code, mc.AWGN(1), decoder=decoder, effort=0.1)
+    assert found.interval[1] - found.interval[0] < 0.3
+    for shift, fails in ((0.2, False), (-0.2, True)):
+        channel = found.channel_at(found.threshold + shift)
+        assert (mc.simulate(code, channel, decoder=decoder, max_frames=8).ber > 0.01) == fails

@@ -165,7 +165,7 @@ def floor(
     from mdcodes.floors.failures import MAX_FAILING_FRAMES
     from mdcodes.floors.operating_point import operating_point
 
-    rates = {"fer": solve_fer, "uber": solve_uber, "user_uber": solve_user_uber}
+    rates: dict[str, Any] = {"fer": solve_fer, "uber": solve_uber, "user_uber": solve_user_uber}
     searching = any(each is not None for each in rates.values())
     channel.choose(searching)
     if searching:
@@ -188,7 +188,7 @@ def floor(
         options |= {"decoder": decoding.decoder, "progress": progress}
         options |= {"effort": effort, "max_frames": max_frames, "max_errors": max_errors}
         if searching:
-            found = operating_point(code, channel.channels, **(options | rates))
+            found = operating_point(code, channel.channels, **options, **rates)
             estimates = list(found.estimates)
         else:
             found, estimates = (
