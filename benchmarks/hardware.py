@@ -59,8 +59,8 @@ def stale_page() -> None:
     code, decoder = mc.load(CODE), replace(LAYERED, bits=5)
     for channel in (
         mc.TLC(260, page=1, llrs_at=7),
-        mc.TLC(365, page=1, reads=9, thresholds_at=7, llrs_at=7),
-        mc.TLC(365, page=1, thresholds_at=14, llrs_at=14, retry=1),
+        mc.TLC(600, page=1, reads=9, thresholds_at=7, llrs_at=7),
+        mc.TLC(650, page=1, thresholds_at=14, llrs_at=14, retry=1),
     ):
         options = {"decoder": decoder, "results": RESULTS}
         estimate = mc.floor(code, channel, effort=0.1, max_frames=1, **options)
