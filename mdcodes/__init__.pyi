@@ -27,6 +27,7 @@ from .codes.code import TannerGraph as TannerGraph
 from .codes.construction import block_code as block_code
 from .codes.field import Field as Field
 from .codes.md import couple as couple
+from .codes.md import one_copy as one_copy
 from .codes.protograph import Protograph as Protograph
 from .codes.protograph import Regular as Regular
 from .codes.summary import Description as Description
@@ -55,6 +56,7 @@ from .designs.report import ClassReport as ClassReport
 from .designs.report import CycleReport as CycleReport
 from .designs.report import Design as Design
 from .designs.report import ErrorRates as ErrorRates
+from .designs.report import Step as Step
 from .designs.report import Thresholds as Thresholds
 from .floors.api import floor as floor
 from .floors.estimate import Check as Check

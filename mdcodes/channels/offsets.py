@@ -1,11 +1,13 @@
 """A non-uniform channel, on which each copy of an MD code has its own wear or noise."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from statistics import fmean
 from typing import Any
 
 from mdcodes.arguments import argument
+from mdcodes.channels.base import Channel
 from mdcodes.channels.flash.channel import FlashChannel
 from mdcodes.channels.law import Law
 from mdcodes.channels.reading import short_repr
@@ -102,6 +104,21 @@ class CopyOffsets:
             )
         laws = {copy: copy.law(code) for copy in set(self.copies)}
         return Law.side_by_side([laws[copy] for copy in self.copies])
+
+
+def of_one_copy(channel: Channel, md: Code) -> Channel:
+    """The channel of the worst copy. Its noise stays, although a copy alone has a higher rate."""
+    if isinstance(channel, CopyOffsets):
+        channel = max(channel.copies, key=_noisiness)
+    if isinstance(channel, AWGN) and channel.ebn0_db is not None:
+        return AWGN(esn0_db=-10 * math.log10(2 * channel.sigma(md) ** 2))
+    return channel
+
+
+def _noisiness(channel: Movable) -> float:
+    if isinstance(channel, FlashChannel):
+        return channel.rber
+    return -channel.position()[1] if isinstance(channel, AWGN) else channel.position()[1]
 
 
 def _in_pages(copies: tuple[Movable, ...], pages: tuple[int, ...]) -> tuple[Movable, ...]:

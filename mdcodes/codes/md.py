@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mdcodes.arguments import argument
 from mdcodes.codes.circulants import circulant_index
 from mdcodes.codes.code import Code, Structure, check_size, rotate
 from mdcodes.common import Array
@@ -53,6 +54,30 @@ def _structure_kept(od: Code, R: Array) -> Structure:
     z = od.structure.z
     whole_circulants = np.array_equal(R, R[od.find(rotate(od.rows, z), rotate(od.columns, z))])
     return Structure(z=z if whole_circulants else 1)
+
+
+def one_copy(md: Code) -> Code:
+    """The code that a copy has when it is decoded by itself: the checks that lie wholly within it.
+
+    >>> from mdcodes import from_matrix
+    >>> one_copy(couple(from_matrix([[1, 1, 0], [0, 1, 1]]), 3, [0, 0, 1, 0])).to_numpy().tolist()
+    [[1, 1, 0]]
+    """
+    if (M := md.structure.copies) == 1:
+        raise InputError("the code has no MD copies, so none can be decoded by itself")
+    n, structure = md.n // M, replace(md.structure, copies=1)
+    inside = np.bincount(md.rows[md.columns < n], minlength=md.m)
+    own = ((inside == md.row_weights) & (inside > 0))[md.rows]
+    if not own.any():
+        raise InputError(f"no check lies within one copy: design with {argument('keep_rows')}")
+    checks, rows = np.unique(md.rows[own], return_inverse=True)
+    not_sent = md.punctured[md.punctured < n], md.shortened[md.shortened < n]
+    code = Code(
+        len(checks), n, rows, md.columns[own], md.values[own], md.gf, Structure(), *not_sent
+    )
+    return replace(
+        code, structure=next(filter(code.has, [structure, Structure(structure.z)]), code.structure)
+    )
 
 
 def relocations(md: Code) -> Array:

@@ -13,6 +13,7 @@ from mdcodes.channels.base import Channel
 from mdcodes.channels.flash.channel import FlashChannel
 from mdcodes.channels.offsets import CopyOffsets
 from mdcodes.channels.symmetric import AWGN
+from mdcodes.codes.algebra import user_bits
 from mdcodes.codes.blueprint import Blueprint
 from mdcodes.codes.circulants import movable
 from mdcodes.codes.code import MAX_ENTRIES, Code, Structure
@@ -21,16 +22,23 @@ from mdcodes.codes.field import Field
 from mdcodes.codes.md import check_copies
 from mdcodes.common import EFFORTS, MAX_SEED, Progress, generator, no_progress, real, worker_count
 from mdcodes.decoding.decoder import AnyDecoder, BatchDecoder, chosen
+from mdcodes.designs.chance import random_rivals
+from mdcodes.designs.kept import Kept
 from mdcodes.designs.methods import METHODS
 from mdcodes.designs.minimise import fewest_cycles
+from mdcodes.designs.objective.at_a_point import point_in_floor
 from mdcodes.designs.objective.goal import Goal
 from mdcodes.designs.objective.targets import Request, check_lengths, listed, named_targets
 from mdcodes.designs.objective.unequal_copies import UnequalCopies
 from mdcodes.designs.problem import PARTITION, POWERS, RELOCATIONS, Draft, Problem, check_free
 from mdcodes.designs.report import Design, recount
+from mdcodes.designs.sweep import floors_by_cap
 from mdcodes.designs.tuning import DESIGN_TUNING, DesignTuning
+from mdcodes.floors.operating_point import RATES
 from mdtheory.errors import InputError, whole
 from mdtheory.laws import Chance, RelocationLaw
+
+MAX_CAPS = 50
 
 
 def design(
@@ -56,6 +64,11 @@ def design(
     law: Iterable[Chance] | RelocationLaw | None = None,
     keep_weights: bool = False,
     profile: Mapping[UASClass, int] | None = None,
+    keep_rows: Iterable[int] = (),
+    keep_columns: Iterable[int] = (),
+    target_fer: float | None = None,
+    target_user_uber: float | None = None,
+    sweep: Iterable[int] = (),
     workers: int | None = None,
     progress: Progress = no_progress,
     _tuning: DesignTuning = DESIGN_TUNING,
@@ -66,7 +79,9 @@ def design(
     So is `structure`. One target needs no list.
     With `leafless`, a class holds all its leafless sets, and not only the absorbing ones.
     The `cycles` of each given length are targets too, and no shorter one is added.
-    With a `channel`, the targets are what fails there under the `decoder`.
+    With a `channel`, the targets are what fails there under the `decoder`. Given a
+    `target_fer` or a `target_user_uber`, the design moves that point to where a random relocation
+    has this rate, or further into its floor. `sweep` lists other caps to give the floor for.
     Without any of these the classes come from the code's census, and from `profile`, which counts
     decoding failures by class. A profile adds those classes to any `cycles`.
 
@@ -75,6 +90,7 @@ def design(
 
     What is `free` to change is among "relocations", "powers" and "partition". Whole circulants move
     unless `entries` is set; at most `max_relocations` of them, and only to X_1 … X_depth.
+    Nothing changes in the block rows `keep_rows` and the block columns `keep_columns`.
     The method "random" moves each with the chance `density`, or to X_k with the chance ``law[k]``.
     The seed and the effort fix the result.
 
@@ -117,15 +133,35 @@ def design(
         tuning=_tuning,
         density=density,
         law=None if law is None else RelocationLaw.of(M, density, law),
+        kept=Kept.of(movable(od), keep_rows, keep_columns),
     )
+    caps = [whole("a cap of the sweep", each, 0, MAX_ENTRIES) for each in sweep]
+    whole("the number of caps in a sweep", len(caps), 0, MAX_CAPS)
+    fer = _target_fer(problem, target_fer, target_user_uber)
+    if (caps or fer) and (request.channel is None or RELOCATIONS not in free):
+        raise InputError("a target rate or a sweep needs a channel, and free relocations")
     if method == "random":  # refuse a bad law before any work
         problem.random_relocation(generator(0))
     draft = Draft.of(problem, free)
     if lengths:  # refuse too many cycles before any are counted
         draft.walks(dict.fromkeys(lengths, 1), ())
+    if fer and request.channel:
+        point = point_in_floor(random_rivals(draft, 1)[0], request.channel, request.decoder, fer)
+        request = request._replace(channel=point)
     solution = METHODS[method].solve(draft, request)
     explain = bool(named.classes) or METHODS[method].removes_sets
-    return recount(draft, solution, method, explain=explain)
+    result = recount(draft, solution, method, explain=explain)
+    steps = floors_by_cap(draft, request, request.channel, caps) if request.channel else []
+    return replace(result, channel=request.channel, sweep=tuple(steps))
+
+
+def _target_fer(problem: Problem, fer: float | None, user_uber: float | None) -> float | None:
+    if user_uber is None:
+        return None if fer is None else real(argument("target_fer"), fer, *RATES)
+    if fer is not None:
+        raise InputError(f"give either {argument('target_fer')} or {argument('target_user_uber')}")
+    bits = max(problem.M * user_bits(problem.od), 1)
+    return bits * real(argument("target_user_uber"), user_uber, *(each / bits for each in RATES))
 
 
 def _with_unequal_copies(

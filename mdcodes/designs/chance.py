@@ -24,6 +24,11 @@ def random_rivals(draft: Draft, count: int | None = None) -> list[Draft]:
     return [Draft(problem, problem.random_relocation(rng)) for _ in range(count)]
 
 
+def as_many_at_random(draft: Draft, moved: int, count: int) -> list[Draft]:
+    problem, rng = draft.problem, np.random.default_rng([draft.problem.seed, 5, moved])
+    return [Draft(problem, problem.drawn(problem.moving(moved), rng)) for _ in range(count)]
+
+
 def _unless_clearly_better(ours: float, rivals: list[float], tuning: DesignTuning) -> float | None:
     """A design's cost or error rate over the median of its rivals'."""
     if not rivals:

@@ -56,6 +56,16 @@ class Existence(NamedTuple):
         zero, nonzero = ({form(each, M) for each in forms} for forms in (self.zero, self.nonzero))
         return Existence(tuple(sorted(zero - {()})), tuple(sorted(nonzero)), self.involves)
 
+    def staying(self, units: frozenset[int]) -> "Existence":
+        """If these units are never relocated."""
+        if not units:
+            return self
+        zero, nonzero = (
+            {tuple(term for term in each if term[0] not in units) for each in forms}
+            for forms in (self.zero, self.nonzero)
+        )
+        return Existence(tuple(sorted(zero - {()})), tuple(sorted(nonzero)), self.involves - units)
+
     def renumbered(self) -> "Existence":
         """With its `units` numbered from 0, so that objects of one shape are mostly equal."""
         number = {unit: at for at, unit in enumerate(self.units)}

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any
 
@@ -18,6 +19,7 @@ from mdcodes.common import Array, Progress, no_progress
 from mdcodes.designs.annealer.choices import Choices
 from mdcodes.designs.annealer.walks import MAX_TERMS, Walks, list_walks
 from mdcodes.designs.existence import ANY_M, Ends, Key, Orbit, OrbitTable, existence_of
+from mdcodes.designs.kept import Kept
 from mdcodes.designs.random_relocation import RandomRelocation
 from mdcodes.designs.tuning import DESIGN_TUNING, DesignTuning
 from mdtheory.errors import InputError, LimitError
@@ -48,6 +50,7 @@ class Problem:
     tuning: DesignTuning = DESIGN_TUNING
     density: Chance | None = None
     law: RelocationLaw | None = None
+    kept: Kept = field(default_factory=Kept)
     _listed_classes: set[UASClass] = field(default_factory=set, init=False)
     _own_orbits: dict[Key, Orbit] = field(default_factory=dict, init=False)
 
@@ -59,6 +62,15 @@ class Problem:
     def units(self) -> int:
         return int(self.unit_of_entry.max(initial=-1)) + 1
 
+    @cached_property
+    def is_kept(self) -> Array:
+        """A mask of the units that must not change."""
+        return np.bincount(self.unit_of_entry, self.kept.entries(self.od), self.units) > 0
+
+    @cached_property
+    def kept_units(self) -> frozenset[int]:
+        return frozenset(np.flatnonzero(self.is_kept).tolist())
+
     def no_relocation(self) -> Array:
         """An arrangement R has one relocation for each unit."""
         return np.zeros(self.units, np.int64)
@@ -67,14 +79,24 @@ class Problem:
     def at_random(self) -> RandomRelocation:
         """The law of `random_relocation`."""
         caps = self.depth, self.max_relocations
-        return RandomRelocation.of(self.units, self.M, self.density, self.law, *caps)
+        free = self.units - len(self.kept_units)
+        return RandomRelocation.of(free, self.M, self.density, self.law, *caps)
+
+    def moving(self, count: int) -> RandomRelocation:
+        """The law under which just so many units move."""
+        return replace(self.at_random, density=Fraction(1), cap=count)
 
     def random_relocation(self, rng: np.random.Generator) -> Array:
         """Uniform among the decisions allowed. Past the cap, a random choice of them is undone."""
         if self.density is not None or self.law is not None:
-            return np.asarray(self.at_random.draw(rng, 1, self.units)[0], np.int64)
-        R = rng.integers(0, self.depth + 1, self.units)
+            return self.drawn(self.at_random, rng)
+        R = rng.integers(0, self.depth + 1, self.units) * ~self.is_kept
         R[rng.permutation(np.flatnonzero(R))[self.max_relocations :]] = 0
+        return np.asarray(R)
+
+    def drawn(self, law: RandomRelocation, rng: np.random.Generator) -> Array:
+        R = self.no_relocation()
+        R[~self.is_kept] = law.draw(rng, 1, law.units)[0]
         return R
 
     def table(self, orbits: Iterable[Orbit]) -> OrbitTable:
@@ -155,7 +177,7 @@ class Problem:
         seen = {}
         for uas_class, columns, share in sets:
             key, existence = existence_of([*map(ends, columns)], m, ANY_M if any_M else modulus)
-            seen[key] = uas_class, existence
+            seen[key] = uas_class, existence.staying(self.kept_units) if z is None else existence
             shares[key] += share
         return {key: Orbit(*seen[key], round(shares[key])) for key in sorted(seen)}
 
@@ -196,6 +218,10 @@ class Draft:
     def code(self) -> Code:
         return self.problem.md_code(self.R)
 
+    @property
+    def moved(self) -> int:
+        return int(np.count_nonzero(self.R))
+
     @cached_property
     def choices(self) -> Choices:
         problem, blueprint = self.problem, self.blueprint
@@ -204,7 +230,7 @@ class Draft:
         z = blueprint.z if blueprint and POWERS in self.free else 1
         if M * components * z > MAX_CHOICES:
             raise LimitError(f"a circulant has more choices than the limit of {MAX_CHOICES}")
-        return Choices.of(M, depth, problem.max_relocations, components, z)
+        return Choices.of(M, depth, problem.max_relocations, problem.is_kept, components, z)
 
     @property
     def values(self) -> Array:
@@ -219,7 +245,11 @@ class Draft:
         """Random choices within the caps."""
         R = self.problem.random_relocation(rng) if RELOCATIONS in self.free else self.R
         staying = self.choices.staying
-        return R if staying == 1 else R * staying + rng.integers(0, staying, len(R))
+        if staying == 1:
+            return R
+        return np.where(
+            self.problem.is_kept, self.values, R * staying + rng.integers(0, staying, len(R))
+        )
 
     def at(self, values: Array) -> "Draft":
         """The draft with these choices. Each entry keeps its column and its weight."""

@@ -31,6 +31,17 @@ class DesignTuning:
     searched_classes: int = 3
     tried_classes: int = 60
 
+    # Long binary codes. Costs are over that of one listed orbit of the highest b.
+    long_from: int = 8192  # columns
+    leafless_maps: float = 2e8  # partial maps, of all the classes that are listed
+    leafless_orbits: int = 5000  # of one class
+    per_leafless_check: float = 2  # how much more an orbit costs with one degree-1 check less,
+    per_larger: float = 1.3  # and how much less with each node past `largest_listed_a`
+    largest_searched_a: int = 14
+    searched_share: float = 0.2  # of an orbit that only the beam search has found
+    cycle_share: float = 0.005  # of an orbit of the shortest cycles, which stand for all other sets
+    search_rounds: int = 3
+
     # A channel point
     floor: FloorTuning = FLOOR_TUNING
     floor_effort: float = 0.25  # over that of the design
@@ -39,6 +50,7 @@ class DesignTuning:
     sightings: int = 100  # about the independent failures behind the causes of one estimate
     least_share: float = 0.01  # of the failures, for a class or a set to be aimed at
     worth_a_search: float = 0.1
+    steps_to_the_floor: int = 4  # from the point of a target rate, of half a step of the axis each
     point_orbits: int = 5000
     cycles_share: float = 0.1  # short cycles stand for the failures on sets too large to list
 
@@ -55,6 +67,7 @@ class DesignTuning:
 
     # The comparison with chance
     rivals: int = 3
+    fewer_moved: float = 0.75  # than their number: then rivals that move as many are measured too
     clear_gain: float = 0.5  # a design is clearly better with at most this share of their median
 
     # Annealing. Temperatures are over the spread of the costs among one unit's choices.
@@ -103,6 +116,7 @@ class DesignTuning:
     exact_mean_shapes: int = 20_000
     exact_mean_graphs: int = 20_000  # to try, where there is no catalogue of the structures
     exact_mean_terms: int = 5_000_000
+    as_many_terms: int = 1_000_000
     exact_mean_cycles: int = 1_000_000  # up to symmetry
 
     def harm(self, uas_class: tuple[int, int]) -> float:

@@ -44,7 +44,7 @@ def choose_weights(
     rows, cycles = row_costs(od, tuning), cycle_costs(od, md, problem.workers, tuning)
     heeded = costs > tuning.negligible
     (after,) = anneal(
-        Choices.of(od.q - 1, od.q - 2, od.edges),
+        Choices.of(od.q - 1, od.q - 2, od.edges, np.zeros(od.edges, bool)),
         [before],
         objects=Objects(conditions.only(heeded), costs[heeded]),
         strictness=tuning.strictness,

@@ -177,12 +177,17 @@ class Curve:
     def noise(self, estimate: Estimate) -> float:
         return self.axis.noise(estimate.setting.x)
 
+    @property
+    def nearest(self) -> Estimate:
+        """To the target, within the bracket."""
+        return min(self.bracket, key=self._decades_off)
+
     def next_position(self, decoder: object, harmless: Collection[float] = ()) -> float | None:
         """None once each end is about as near the target as an interval lets it be.
 
         No rise of the curve is looked for at the positions that are known to be `harmless`.
         """
-        nearest = min(self.bracket, key=self._decades_off)
+        nearest = self.nearest
         width = math.sqrt(nearest.fer_high / nearest.fer_low) if nearest.fer_low else 2
         margin, above, below = 1.1 * min(width, 2.5) ** 1.5, self.above, self.below
         if not above:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from mdcodes.cli.options.channel import ErasedCopy, SearchedChannel
-from mdcodes.cli.options.code_file import CodeFile
+from mdcodes.cli.options.code_file import CodeFile, listed_in
 from mdcodes.cli.options.common import (
     CodeOutput,
     Json,
@@ -14,6 +14,7 @@ from mdcodes.cli.options.common import (
     Seed,
     Workers,
     parse_class,
+    parse_wholes,
     reads_code,
 )
 from mdcodes.cli.options.decoder import DecoderOptions
@@ -27,7 +28,7 @@ from mdcodes.cli.options.relocation import (
     parse_law,
 )
 from mdcodes.cli.render.design import design_record, show_design
-from mdcodes.cli.render.output import emit, progress_bar
+from mdcodes.cli.render.output import emit, progress_bar, tell
 from mdtheory.errors import InputError
 
 if TYPE_CHECKING:
@@ -71,6 +72,21 @@ def design(
     keep_weights: Annotated[
         bool, Option("--keep-weights", help="best: leave the edge weights as they are.")
     ] = False,
+    keep_rows: Annotated[
+        str | None, Option(metavar="I-K,…", help="Block rows that must not change, from 0.")
+    ] = None,
+    keep_columns: Annotated[
+        str | None, Option(metavar="J-K,…", help="Block columns that must not change.")
+    ] = None,
+    target_fer: Annotated[
+        float | None, Option(metavar="RATE", help="Find the point from this frame error rate …")
+    ] = None,
+    target_user_uber: Annotated[
+        float | None, Option(metavar="RATE", help="… or from this UBER per user bit.")
+    ] = None,
+    sweep: Annotated[
+        str | None, Option(metavar="N,…", help="Also give the floor under these caps.")
+    ] = None,
     effort: Annotated[float, Option(help="best, fewest: scales the length of the search.")] = 1,
     seed: Seed = 0,
     workers: Workers = None,
@@ -98,6 +114,8 @@ def design(
     if searching := not channel.has_points and (channel.has_offsets or erased_copy is not None):
         channel.check_vary(vary)
         vary = vary or "point"
+    if (target_fer, target_user_uber) != (None, None):
+        searching = True
     if searching or channel.is_given:
         channel.choose(searching)
     if len(channel.channels) > 1:
@@ -126,10 +144,17 @@ def design(
             law=parse_law(law),
             keep_weights=keep_weights,
             profile=_failures(profile, od) if profile else None,
+            keep_rows=listed_in("keep_rows", keep_rows),
+            keep_columns=listed_in("keep_columns", keep_columns),
+            target_fer=target_fer,
+            target_user_uber=target_user_uber,
+            sweep=() if sweep is None else parse_wholes("--sweep", sweep),
             workers=workers,
             progress=progress,
         )
     save_or_rescue(result.code, output)
+    if len(od.shortened):
+        tell("note: the counts include the sets that hold a shortened column")
     if as_json:
         emit(design_record(result))
     else:

@@ -2,6 +2,7 @@
 
 import inspect
 import re
+from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -85,7 +86,7 @@ class CodeFile(Group):
     def load(self) -> "Code":
         from mdcodes.formats.reading import load
 
-        lists = {name: chain(*_parse_ranges(name, text)) for name, text in self._ranges.items()}
+        lists = {name: listed_in(name, text) for name, text in self._ranges.items()}
         switches: dict[str, Any] = {"header": self._header, "transpose": self._transpose}
         switches |= lists
         return load(self.path, **self._options, **switches)
@@ -109,8 +110,8 @@ class OptionalCodeFile(CodeFile, Group):
     def listed(self, kind: str) -> list[int]:
         """The punctured or the shortened columns of a protograph, in which a column is a block."""
         names = kind, f"{kind}_blocks"
-        ranges = [each for name in names for each in _parse_ranges(name, self._ranges[name])]
-        return list(islice(chain(*ranges), MAX_LISTED))
+        both = chain(*(listed_in(name, self._ranges[name]) for name in names))
+        return list(islice(both, MAX_LISTED))
 
     def allow_only(self, source: str, *names: str) -> None:
         switches = {"header": self._header, "transpose": self._transpose or None}
@@ -119,7 +120,8 @@ class OptionalCodeFile(CodeFile, Group):
                 raise InputError(f"{as_flag(name)} does not go with {source}")
 
 
-def _parse_ranges(name: str, text: Text) -> list[range]:
+def listed_in(name: str, text: Text) -> Iterator[int]:
+    """The numbers and ranges of the option of this name."""
     ranges = []
     for item in [] if text is None else text.split(","):
         ends = re.fullmatch(r"\s*(\d{1,9})\s*(?:[-–:]\s*(\d{1,9})\s*)?", item)
@@ -128,4 +130,4 @@ def _parse_ranges(name: str, text: Text) -> list[range]:
                 f"{as_flag(name)} takes numbers and ranges, as in 0-223,500, not {quoted(item)}"
             )
         ranges.append(own)
-    return ranges
+    return chain(*ranges)

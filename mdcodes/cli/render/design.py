@@ -1,19 +1,30 @@
 """A design, as tables and as JSON."""
 
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from mdcodes.cli.render.error_rates import estimate_record
+from mdcodes.cli.render.error_rates import estimate_record, model_of, place
 from mdcodes.cli.render.output import say, table
 from mdcodes.cli.render.thresholds import heading_of
 
 if TYPE_CHECKING:
-    from mdcodes.designs.report import ClassReport, CycleReport, Design, ErrorRates, Thresholds
+    from mdcodes.designs.report import (
+        ClassReport,
+        CycleReport,
+        Design,
+        ErrorRates,
+        Step,
+        Thresholds,
+    )
+    from mdcodes.floors.estimate import Estimate
+
+_OF_GIVEN_POWERS = "fixed", "random_mean", "mean_is_exact", "mean_of_as_many"
 
 
 def design_record(result: "Design") -> dict[str, Any]:
     def with_mean(report: "ClassReport | CycleReport") -> dict[str, Any]:
-        mean = report.random_mean
-        return vars(report) | {"random_mean": None if mean is None else float(mean)}
+        own = {name: float(x) if isinstance(x, Fraction) else x for name, x in vars(report).items()}
+        return own | {name: None for name in _OF_GIVEN_POWERS if result.redesigned and name in own}
 
     classes = [{"a": a, "d1": d1} | with_mean(each) for (a, d1), each in result.classes.items()]
     cycles = [{"length": length} | with_mean(each) for length, each in result.cycles.items()]
@@ -23,7 +34,15 @@ def design_record(result: "Design") -> dict[str, Any]:
         | {"thresholds": result.thresholds and _thresholds_record(result.thresholds)}
         | {"relocated": result.relocated, "units": result.units, "unit": result.unit}
         | {"method": result.method, "proof": result.proof, "notes": result.notes}
+        | {"point": result.channel and dict([result.channel.position()])}
+        | {"sweep": [*map(_step_record, result.sweep)]}
     )
+
+
+def _step_record(step: "Step") -> dict[str, Any]:
+    return vars(step) | {
+        name: estimate_record(getattr(step, name)) for name in ("designed", "random")
+    }
 
 
 def _rates_record(rates: "ErrorRates") -> dict[str, Any]:
@@ -32,6 +51,8 @@ def _rates_record(rates: "ErrorRates") -> dict[str, Any]:
         "random": [*map(estimate_record, rates.random)],
         "random_median": rates.random_median,
         "after": estimate_record(rates.after),
+        "as_many": [*map(estimate_record, rates.as_many)],
+        "alone": rates.alone and estimate_record(rates.alone),
     }
 
 
@@ -48,9 +69,13 @@ def show_design(result: "Design") -> None:
         _show_classes(result)
     if result.cycles:
         rows = [[length, r.before, r.after, _mean(r)] for length, r in result.cycles.items()]
-        table(["cycle length", "uncoupled", "after", "mean if random"], rows)
+        header = ["cycle length", "uncoupled", "after", "mean if random"][: 4 - result.redesigned]
+        table(header, [row[: len(header)] for row in rows])
     if result.rates:
         _show_rates(result.rates)
+    if result.sweep:
+        rows = [[s.cap, s.moved, _rate(s.designed), _rate(s.random)] for s in result.sweep]
+        table(["cap", "moved", "designed", "as many at random"], rows, "Frame error rates by cap")
     if result.thresholds:
         _show_thresholds(result.thresholds)
     share = result.relocated / max(result.units, 1)
@@ -65,13 +90,25 @@ def _mean(report: "ClassReport | CycleReport", exact: bool = True) -> str | None
     return None if mean is None else f"{'' if exact else '≥ '}{float(mean):.1f}"
 
 
+def _rate(estimate: "Estimate") -> str:
+    return f"{'≥ ' * estimate.lower_bound}{estimate.fer:.2e}" + ", not trusted" * (
+        not estimate.trusted
+    )
+
+
 def _show_classes(result: "Design") -> None:
-    header = ["a", "d1", "uncoupled", "after", "mean if random", "irremovable"]
-    rows = [
-        [*key, r.before, r.after, _mean(r, r.mean_is_exact), r.fixed]
-        for key, r in result.classes.items()
-    ]
+    header = ["a", "d1", "uncoupled", "after"]
+    rows: list[list[object]] = [[*key, r.before, r.after] for key, r in result.classes.items()]
     reports = result.classes.values()
+    if not result.redesigned:
+        header += ["mean if random", "irremovable", "if as many move"]
+        for row, r in zip(rows, reports, strict=True):
+            as_many = None if r.mean_of_as_many is None else f"{float(r.mean_of_as_many):.1f}"
+            row += [_mean(r, r.mean_is_exact), r.fixed, as_many]
+    if any(report.leafless for report in reports):
+        header.append("sets")
+        for row, report in zip(rows, reports, strict=True):
+            row.append("leafless" if report.leafless else "absorbing")
     if any(report.structures for report in reports):
         header.insert(2, "structure")
         for row, report in zip(rows, reports, strict=True):
@@ -88,16 +125,20 @@ def _show_classes(result: "Design") -> None:
 
 
 def _show_rates(rates: "ErrorRates") -> None:
+    ((unit, x),) = place(rates.after).items()
+    title = f"At {unit} {x}, {model_of([rates.after])}"
     named = [("uncoupled", rates.before), *(("random", each) for each in rates.random)]
+    named += [*(("as many at random", each) for each in rates.as_many), ("designed", rates.after)]
+    named += [("one copy by itself", rates.alone)] if rates.alone else []
     rows = [
         [
             name,
             *(f"{x:.2e}" for x in (e.fer, e.fer_low, e.fer_high)),
             "yes" if e.trusted else e.reason,
         ]
-        for name, e in [*named, ("designed", rates.after)]
+        for name, e in named
     ]
-    table(["code", "frame error rate", "95% from", "to", "trusted"], rows)
+    table(["code", "frame error rate", "95% from", "to", "trusted"], rows, title)
 
 
 def _show_thresholds(thresholds: "Thresholds") -> None:

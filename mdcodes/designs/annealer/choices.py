@@ -21,15 +21,20 @@ class Choices(NamedTuple):
     components: int
     staying: int
     cap: int
+    is_kept: Array  # [unit]: it has no choice
     relocation: Array  # [choice]
     component: Array
     power: Array
     power_in: Array  # [element of the group]
 
     @classmethod
-    def of(cls, M: int, depth: int, cap: int, components: int = 1, z: int = 1) -> Self:
+    def of(
+        cls, M: int, depth: int, cap: int, is_kept: Array, components: int = 1, z: int = 1
+    ) -> Self:
         r, component, f = np.indices((depth + 1, components, z)).reshape(3, -1)
-        return cls(M, z, components, components * z, cap, r, component, f, np.arange(M * z) % z)
+        return cls(
+            M, z, components, components * z, cap, is_kept, r, component, f, np.arange(M * z) % z
+        )
 
     def numbered(self, relocation: Array, component: Array, power: Array) -> Array:
         return np.asarray((relocation * self.components + component) * self.z + power)

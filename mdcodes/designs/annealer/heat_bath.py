@@ -102,6 +102,7 @@ def _anneal(
     # What is allowed, what is forbidden, and both together.
     costs = np.empty((3, len(landscape.choices.power)))
     best, lowest, fewest, total = values.copy(), 0.0, forbidden, 0.0
+    last = np.flatnonzero(~landscape.choices.is_kept)[-1:].sum()
     lenient, at_first, at_last = bounds
     moved, strictness = np.count_nonzero(values >= staying), lenient
     pace = np.exp(min(0.2, 50 / len(temperatures)))
@@ -114,6 +115,8 @@ def _anneal(
         for unit in range(len(values)):
             if stop[0]:
                 return best
+            if landscape.choices.is_kept[unit]:
+                continue
             old, reach, other, freed, change, banned = values[unit], costs.shape[1], 0, 0, 0.0, 0.0
             if old < staying and moved >= cap:
                 # At the cap a unit is relocated only in exchange for another.
@@ -145,9 +148,7 @@ def _anneal(
             moved += (new >= staying) - (old >= staying) - (freed != 0)
             total, forbidden = total + change, forbidden + banned
             # Copying at every step would dominate when there are many units.
-            if _beats(forbidden, total, fewest, lowest) and (
-                len(values) < 1000 or unit == len(values) - 1
-            ):
+            if _beats(forbidden, total, fewest, lowest) and (len(values) < 1000 or unit == last):
                 best, lowest, fewest = values.copy(), total, forbidden
     return values if _beats(forbidden, total, fewest, lowest) else best
 

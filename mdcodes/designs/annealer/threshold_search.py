@@ -119,6 +119,8 @@ def _anneal(
         tried, moved = 0, np.count_nonzero(R)
         for _ in range(_DRAWN):
             unit = int(rng.integers(0, len(R)))
+            if choices.is_kept[unit]:
+                continue
             old, new = R[unit], (R[unit] + rng.integers(1, costs.shape[1])) % costs.shape[1]
             # At the cap a unit is relocated only in exchange for another.
             other = draw_relocated(R, 1, rng) if old == 0 and moved >= choices.cap else unit

@@ -14,6 +14,7 @@ from statistics import median
 from mdcodes.census.absorbing import UASClass
 from mdcodes.channels.base import Channel
 from mdcodes.designs.chance import (
+    as_many_at_random,
     compare_thresholds,
     notes_on_costs,
     notes_on_rates,
@@ -21,15 +22,17 @@ from mdcodes.designs.chance import (
     random_rivals,
 )
 from mdcodes.designs.existence import by_class
+from mdcodes.designs.long_codes import design_long_code, is_long
 from mdcodes.designs.minimise import minimise
 from mdcodes.designs.objective.at_a_point import Measured, MeasuredCosts, Meter
 from mdcodes.designs.objective.deep_classes import classes_beside, list_classes, orbits_in
 from mdcodes.designs.objective.goal import Goal
+from mdcodes.designs.objective.leafless import LeaflessSets
 from mdcodes.designs.objective.targets import Censuses, Request, SearchedSets, shortest_cycles
 from mdcodes.designs.objective.unequal_copies import UnequalCopies
 from mdcodes.designs.problem import RELOCATIONS, Draft
 from mdcodes.designs.raise_threshold import check_size, raise_threshold
-from mdcodes.designs.report import ErrorRates, Solution
+from mdcodes.designs.report import ErrorRates, Solution, note_on_searched
 from mdcodes.designs.tuning import DesignTuning
 from mdcodes.designs.weights import choose_weights
 from mdcodes.floors.estimate import Estimate
@@ -66,6 +69,8 @@ def _with_weights(solution: Solution, request: Request) -> Solution:
 
 def _by_guess(draft: Draft, request: Request) -> Solution:
     problem, tuning, notes = draft.problem, draft.problem.tuning, list[str]()
+    if request.leaves_classes_open and not request.failures and is_long(problem):
+        return design_long_code(draft)
     classes, absent, irremovable = request.classes, list[UASClass](), dict[UASClass, int]()
     if unnamed := request.leaves_classes_open:
         classes, absent = (censuses := Censuses(problem)).choose_classes(request.failures)
@@ -80,8 +85,7 @@ def _by_guess(draft: Draft, request: Request) -> Solution:
     result = minimise(draft, goal)
     if goal.listed:
         found, kept = by_class(orbit for orbit, _ in goal.listed), by_class(goal.kept(result))
-        counts = ", ".join(f"{each} {found[each]} → {kept[each]}" for each in found)
-        notes.append(f"Past the reach of the census, a search found some sets, of which: {counts}.")
+        notes.append(note_on_searched(found, kept))
     if rivals:
         notes += notes_on_costs(goal.cost_of(result), rivals, tuning)
     solution = Solution(
@@ -123,10 +127,13 @@ def _for_a_point(draft: Draft, channel: Channel, request: Request) -> Solution:
     costs, designs = MeasuredCosts(problem), list[tuple[Measured, Solution]]()
     for each in (before, *rivals):
         costs.add(each)
+    sets = LeaflessSets.of(problem) if is_long(problem) and draft.free == {RELOCATIONS} else None
     for number in range(ceil(tuning.point_rounds * min(problem.effort, problem.effort**0.5))):
         goal, start = costs.goal(), replace(problem, seed=int(seeds.integers(2**32)))
         if draft.free != {RELOCATIONS}:
             goal = replace(goal, cycles={}, listed=())
+        elif sets:
+            goal = _with_leafless(goal, sets, rivals[0])
         present = [each for each in goal.classes if each in costs.present]
         absent = [each for each in goal.classes if each not in present]
         solution = Solution(minimise(replace(draft, problem=start), goal), present, absent)
@@ -144,8 +151,17 @@ def _for_a_point(draft: Draft, channel: Channel, request: Request) -> Solution:
         notes.append(f"No design was as good as the code '{label}', so this is it.")
     if beaten or len(designs) > 1:  # the lowest of several estimates leans low
         after = measure(after.draft, "the result")
-    rates = _rates(before, rivals, after)
+    rates = _rates(meter, before, rivals, after)
+    if sets:
+        solution = replace(solution, listed=sets.lists, leafless=True)
     return replace(solution, rates=rates, notes=notes + notes_on_rates(rates, tuning))
+
+
+def _with_leafless(goal: Goal, sets: LeaflessSets, random: Measured) -> Goal:
+    """They are priced as if those that a random relocation keeps caused all its failures."""
+    own = Goal(listed=sets.priced(random.draft.problem))
+    unit = random.estimate.fer / max(own.listed_cost(random.draft), 1)
+    return replace(goal, listed=[*goal.listed, *((o, unit * cost) for o, cost in own.listed)])
 
 
 def _before_and_rivals(draft: Draft, meter: Meter) -> tuple[Measured, list[Measured]]:
@@ -154,10 +170,18 @@ def _before_and_rivals(draft: Draft, meter: Meter) -> tuple[Measured, list[Measu
     return before, [meter.measure(each, f"random {number}") for number, each in rivals]
 
 
-def _rates(before: Measured, rivals: list[Measured], after: Measured) -> ErrorRates:
+def _rates(meter: Meter, before: Measured, rivals: list[Measured], after: Measured) -> ErrorRates:
     middle = sorted(rivals or [before], key=lambda each: each.estimate.fer)[len(rivals) // 2]
     random = tuple(each.estimate for each in rivals)
-    return ErrorRates(before.estimate, random, after.estimate, middle.large, middle.fixed)
+    rates = ErrorRates(before.estimate, random, after.estimate, middle.large, middle.fixed)
+    problem, moved = before.draft.problem, after.draft.moved
+    if rivals and 0 < moved < problem.tuning.fewer_moved * middle.draft.moved:
+        as_many = as_many_at_random(before.draft, moved, problem.tuning.rivals)
+        measured = tuple(meter.measure(each, "as many").estimate for each in as_many)
+        rates = replace(rates, as_many=measured)
+    if problem.kept.rows and problem.M > 1:
+        rates = replace(rates, alone=meter.measure_alone(after.draft))
+    return rates
 
 
 def _rank(estimate: Estimate) -> tuple[bool, float]:
@@ -177,7 +201,7 @@ def _for_unequal_copies(draft: Draft, unequal: UnequalCopies, request: Request) 
     before, rivals = _before_and_rivals(draft, meter)
     failures = sum((each.failures for each in (before, *rivals)), Counter[UASClass]())
     solution = _for_the_threshold(draft, unequal, request._replace(failures=failures))
-    rates = _rates(before, rivals, meter.measure(solution.draft, "the result"))
+    rates = _rates(meter, before, rivals, meter.measure(solution.draft, "the result"))
     return replace(solution, rates=rates)
 
 

@@ -23,6 +23,7 @@ def solve(draft: Draft, request: Request) -> Solution:
             units = problem.unit_of_entry[entries].tolist()
             total = form(((unit, (-1) ** w) for w, unit in enumerate(units)), problem.M)
             existence = Existence((total,) if total else (), (), frozenset(units))
+            existence = existence.staying(problem.kept_units)
             orbits.append(Orbit((len(units) // 2, 0), existence, round(share * _PARTS)))
     R, _ = algorithm_1(problem, problem.table(orbits), problem.no_relocation())
     return Solution(draft.at(R), classes, absent, lengths, irremovable=irremovable)

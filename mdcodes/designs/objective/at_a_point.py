@@ -5,6 +5,7 @@ of a Poisson law. The guess enters as one more sighting, and decides where nothi
 """
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import accumulate
@@ -16,7 +17,11 @@ import numpy as np
 
 from mdcodes.census.absorbing import MAX_A, UASClass
 from mdcodes.census.cycles import count_cycles
+from mdcodes.channels.axis import Axis
 from mdcodes.channels.base import Channel
+from mdcodes.channels.offsets import of_one_copy
+from mdcodes.codes.code import Code
+from mdcodes.codes.md import one_copy
 from mdcodes.common import EFFORTS
 from mdcodes.decoding.decoder import AnyDecoder
 from mdcodes.designs.existence import Key, Orbit
@@ -25,6 +30,8 @@ from mdcodes.designs.objective.targets import Censuses, SearchedSets, shortest_c
 from mdcodes.designs.problem import Draft, Problem
 from mdcodes.floors.api import floor
 from mdcodes.floors.estimate import Estimate
+from mdcodes.floors.operating_point import Course
+from mdcodes.floors.tuning import SCOUT_EFFORT, SCOUT_TUNING
 from mdcodes.simulation.profile import LARGE
 
 
@@ -67,15 +74,25 @@ class Measured(NamedTuple):
 class Meter:
     """Runs `floor` at one point, each time on fresh noise."""
 
-    def __init__(self, problem: Problem, channel: Channel, decoder: AnyDecoder) -> None:
+    def __init__(
+        self, problem: Problem, channel: Channel, decoder: AnyDecoder, stream: int = 2
+    ) -> None:
         self._problem, self._channel, self._decoder = problem, channel, decoder
-        self.seeds = np.random.default_rng([problem.seed, 2])
+        self.seeds = np.random.default_rng([problem.seed, stream])
 
     def measure(self, draft: Draft, label: str, further_checks: bool = False) -> Measured:
+        return Measured(draft, self._estimate(draft.code, self._channel, label, further_checks))
+
+    def measure_alone(self, draft: Draft) -> Estimate:
+        """One copy by itself, on the checks that lie within it."""
+        channel = of_one_copy(self._channel, draft.code)
+        return self._estimate(one_copy(draft.code), channel, "one copy", further_checks=False)
+
+    def _estimate(self, code: Code, channel: Channel, label: str, further_checks: bool) -> Estimate:
         problem, tuning = self._problem, self._problem.tuning
-        estimate = floor(
-            draft.code,
-            self._channel,
+        return floor(
+            code,
+            channel,
             decoder=self._decoder,
             effort=max(tuning.floor_effort * problem.effort, EFFORTS[0]),
             seed=int(self.seeds.integers(2**32)),
@@ -85,7 +102,38 @@ class Meter:
             progress=problem.progress,
             _tuning=replace(tuning.floor, further_checks=further_checks),
         )
-        return Measured(draft, estimate)
+
+
+def point_in_floor(draft: Draft, channel: Channel, decoder: AnyDecoder, fer: float) -> Channel:
+    """Roughly where this code has the rate; or, if that is in its waterfall, a quieter point."""
+    problem, tuning, axis = draft.problem, draft.problem.tuning, Axis.of(channel)
+    noise = axis.noise(channel.position()[1])
+
+    def further(estimates: list[Estimate]) -> Iterator[Channel]:
+        nonlocal noise
+        yield from (course := Course(axis, fer, decoder, rough=True)).further(estimates)
+        nearest = course.curve(estimates).nearest
+        for _ in range(tuning.steps_to_the_floor):
+            noise = axis.noise(nearest.setting.x)
+            if Measured(draft, nearest).large < tuning.clear_gain or noise <= axis.quietest:
+                return
+            yield axis.at(axis.position(noise := noise - axis.step / 2))
+            nearest = estimates[-1]
+
+    floor(
+        draft.code,
+        [channel],
+        decoder=decoder,
+        effort=max(SCOUT_EFFORT * tuning.floor_effort * problem.effort, EFFORTS[0]),
+        seed=problem.seed,
+        workers=problem.workers,
+        stages=False,
+        label="seeking the point",
+        progress=problem.progress,
+        _tuning=SCOUT_TUNING,
+        _further=further,
+    )
+    return axis.at(axis.position(noise))
 
 
 class MeasuredCosts:

@@ -29,7 +29,7 @@ def list_classes(problem: Problem, classes: Iterable[UASClass]) -> dict[UASClass
         if not is_past_any(each, too_dear):
             try:
                 possible = possible_of_class(problem, each, how, tuning.exact_mean_graphs)
-                lists[each] = possible.at_copies(problem.M)
+                lists[each] = possible.at_copies(problem.M).staying(problem.kept_units)
             except LimitError:
                 too_dear.append(each)
     return lists

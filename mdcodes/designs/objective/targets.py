@@ -1,7 +1,7 @@
 """Which classes to design against: those that the user names, or that a census or search finds."""
 
 from collections import Counter
-from collections.abc import Iterable, Sized
+from collections.abc import Callable, Iterable, Sized
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -184,6 +184,8 @@ def classes_to_report(
     """For a method that aims at no class: those that occur, are absent, and are irremovable."""
     if not request.leaves_classes_open:
         return request.classes, [], {}
+    if problem.od.n >= problem.tuning.long_from:  # where the whole budget takes a minute
+        share = problem.tuning.report_only
     present, absent = (censuses := Censuses(problem, share)).choose_classes(request.failures)
     return sorted(present), absent, censuses.worth_reporting(present)
 
@@ -205,17 +207,23 @@ class SearchedSets:
                 graph, width, problem.seed, pool, self._tuning.floor.beam, progress=problem.progress
             )
 
+    @property
+    def classes(self) -> list[UASClass]:
+        return sorted(self._families)
+
     def size(self, each: UASClass) -> float:
         """An estimate for the M copies, with the sets that were missed."""
         family = self._families.get(each)
         return self._share * len(family.patterns) / family.found if family else 0.0
 
-    def removable(self, each: UASClass, *, absorbing: bool = False) -> dict[Key, Orbit]:
+    def removable(
+        self, each: UASClass, wanted: Callable[[Code, list[int]], bool] | None = None
+    ) -> dict[Key, Orbit]:
         if each not in self._families:
             return {}
         sets = columns_of(self._families[each].patterns[: self._tuning.searched_sets])
         rows = [(each, columns, self._share) for columns in sets.tolist()]
-        rows = [row for row in rows if not absorbing or _is_absorbing(self._graph, row[1])]
+        rows = [row for row in rows if wanted is None or wanted(self._graph, row[1])]
         orbits = self._problem.orbits_of(self._graph, rows)
         return {key: orbit for key, orbit in orbits.items() if not orbit.existence.is_fixed}
 
@@ -225,17 +233,27 @@ class SearchedSets:
         by_harm = sorted(self._families, key=self._tuning.harm, reverse=True)
         for order in (by_harm, sorted(self._families)):
             tried = order[: self._tuning.tried_classes]
-            found = (self.removable(each, absorbing=True) for each in tried)
+            found = (self.removable(each, _is_absorbing) for each in tried)
             for own in islice(filter(None, found), self._tuning.searched_classes):
                 orbits |= own
         return list(orbits.values())
 
 
-def _is_absorbing(code: Code, columns: list[int]) -> bool:
+def _degrees_of_checks(code: Code, columns: list[int]) -> list[list[int]]:
+    """For each node of a set, how many of its nodes each of its checks meets."""
     start = code.graph.column_start
     nodes = [code.rows[start[j] : start[j + 1]].tolist() for j in columns]
     degree = Counter(check for checks in nodes for check in checks)
-    return all(2 * sum(degree[check] % 2 for check in checks) < len(checks) for checks in nodes)
+    return [[degree[check] for check in checks] for checks in nodes]
+
+
+def _is_absorbing(code: Code, columns: list[int]) -> bool:
+    nodes = _degrees_of_checks(code, columns)
+    return all(2 * sum(degree % 2 for degree in own) < len(own) for own in nodes)
+
+
+def is_not_elementary(code: Code, columns: list[int]) -> bool:
+    return any(degree > 2 for own in _degrees_of_checks(code, columns) for degree in own)
 
 
 def shortest_cycles(problem: Problem) -> list[int]:

@@ -47,6 +47,11 @@ class Possible(dict[Existence, Fraction]):
         reduced = ((existence.modulo(M), M * count) for existence, count in self.items())
         return self.of(event for event in reduced if () not in event[0].nonzero)
 
+    def staying(self, units: frozenset[int]) -> Self:
+        """If these units are never relocated."""
+        events = ((existence.staying(units), count) for existence, count in self.items())
+        return self.of(event for event in events if () not in event[0].nonzero)
+
     def shapes(self) -> Self:
         """With the units of each object numbered from 0, which leaves the mean as it is."""
         return self.of((existence.renumbered(), count) for existence, count in self.items())
