@@ -44,6 +44,7 @@ SECTIONS = {
     "Simulation and plots": ["simulation", "plots"],
     "Error floors": ["floors"],
     "Thresholds": ["thresholds"],
+    "Comparisons": ["comparison"],
     "Sets": ["uas", "trapping_set", "structures"],
     "Cycles and relocation": ["cycles", "relocation"],
     "Savings": [

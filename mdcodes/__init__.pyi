@@ -20,11 +20,11 @@ from .channels.symmetric import BSC as BSC
 from .codes.algebra import Encoder as Encoder
 from .codes.arrays import from_matrix as from_matrix
 from .codes.blueprint import Blueprint as Blueprint
+from .codes.circulant_encoder import CirculantEncoder as CirculantEncoder
 from .codes.circulants import array_code as array_code
 from .codes.code import Code as Code
 from .codes.code import Structure as Structure
 from .codes.code import TannerGraph as TannerGraph
-from .codes.construction import block_code as block_code
 from .codes.field import Field as Field
 from .codes.md import couple as couple
 from .codes.md import one_copy as one_copy
@@ -36,6 +36,10 @@ from .common import InputError as InputError
 from .common import InputWarning as InputWarning
 from .common import LimitError as LimitError
 from .common import Progress as Progress
+from .comparison.api import compare as compare
+from .comparison.page import save_comparison as save_comparison
+from .comparison.results import Comparison as Comparison
+from .comparison.results import Contender as Contender
 from .decoding.decode import Decoded as Decoded
 from .decoding.decode import decode as decode
 from .decoding.decoder import BatchDecoder as BatchDecoder
@@ -43,6 +47,7 @@ from .decoding.decoder import Decoder as Decoder
 from .decoding.decoder import OwnDecoder as OwnDecoder
 from .designs.api import design as design
 from .designs.api import sc_code as sc_code
+from .designs.block import block_code as block_code
 from .designs.prediction.api import predict as predict
 from .designs.prediction.claims import verify as verify
 from .designs.prediction.forecast import Forecast as Forecast
@@ -73,6 +78,8 @@ from .formats.blueprints import matrices_as_latex as matrices_as_latex
 from .formats.blueprints import matrices_as_text as matrices_as_text
 from .formats.channel_files import load_flash_table as load_flash_table
 from .formats.channel_files import load_transitions as load_transitions
+from .formats.encoding import encode_file as encode_file
+from .formats.encoding import save_encoder as save_encoder
 from .formats.protographs import load_protograph as load_protograph
 from .formats.reading import load as load
 from .formats.writing import save as save

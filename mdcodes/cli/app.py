@@ -19,7 +19,9 @@ from mdcodes.arguments import arguments_spelled_by
 from mdcodes.cli.commands import (
     census,
     codes,
+    compare,
     design,
+    encode,
     error_rates,
     flash,
     predict,
@@ -28,7 +30,7 @@ from mdcodes.cli.commands import (
     threshold,
     tune,
 )
-from mdcodes.cli.options.common import as_flag
+from mdcodes.cli.options.common import WORDS, as_flag
 from mdcodes.cli.render.output import SPELLED_OUT, tell
 from mdtheory.errors import InputError, InputWarning, NotStoredWarning, warn
 
@@ -39,6 +41,7 @@ class _Command(TyperCommand):
     """Of an option that takes one value, click keeps the last in silence."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.meta[WORDS] = [*args]
         given = Counter(self.make_parser(ctx).parse_args([*args])[2])
         for option, times in given.items():
             if times > 1 and not (option.multiple or getattr(option, "is_flag", False)):
@@ -62,6 +65,7 @@ for command in (
     codes.build,
     codes.info,
     codes.convert,
+    encode.encode,
     census.count,
     census.distance,
     predict.predict,
@@ -69,6 +73,7 @@ for command in (
     error_rates.simulate,
     error_rates.floor,
     threshold.threshold,
+    compare.compare,
     tune.tune,
     error_rates.vectors,
     flash.flash,

@@ -39,6 +39,39 @@ def _uses_circulants(code: Code) -> bool:
     return code.structure.z >= max(LEAST_Z, code.gf.p) and has_circulant_weights(code)
 
 
+class Elimination:
+    """Of a matrix, whose columns may be taken in any order. Its rows are packed into `planes`."""
+
+    def __init__(self, code: Code) -> None:
+        if not can_eliminate(code):
+            raise InputError(
+                f"rank and encoding are limited to m·n·log2(q) ≤ {MAX_ELIMINATION_BITS}"
+            )
+        self.planes = np.zeros((code.m, code.gf.p, (code.n + 63) // 64), np.int64)
+        for bit in range(code.gf.p):
+            ones = (code.values >> bit & 1).astype(np.int64) << code.columns % 64
+            np.bitwise_or.at(self.planes[:, bit], (code.rows, code.columns // 64), ones)
+        self.pivot_row, self._unused = np.full(code.n, -1), np.arange(code.m)
+        self._field = code.gf.products, code.gf.inverses
+
+    @property
+    def rows_left(self) -> int:
+        """Those that are no column's pivot."""
+        return len(self._unused)
+
+    def take(self, first: int, end: int, *, descending: bool = False) -> None:
+        """Give these columns their pivots. It is quicker if all the later ones have been taken."""
+        words = 0 if descending else self.planes.shape[2]
+        columns = self.pivot_row, first, end, words
+        self._unused = self._unused[: _eliminate(self.planes, self._unused, *columns, *self._field)]
+
+    def gain(self, first: int, end: int) -> int:
+        """The rank that these columns would add."""
+        planes = np.ascontiguousarray(self.planes[self._unused, :, first // 64 : (end + 63) // 64])
+        columns = np.full(64 * planes.shape[2], -1), first % 64, end - first // 64 * 64, 0
+        return len(planes) - _eliminate(planes, np.arange(len(planes)), *columns, *self._field)
+
+
 class Encoder:
     """A systematic encoder for any matrix, whatever its rank.
 
@@ -53,24 +86,15 @@ class Encoder:
     """
 
     def __init__(self, code: Code, progress: Progress = no_progress) -> None:
-        if not can_eliminate(code):
-            raise InputError(
-                f"rank and encoding are limited to m·n·log2(q) ≤ {MAX_ELIMINATION_BITS}"
-            )
-        self.code, code = code, without_shortened_entries(code)
-        self._planes = np.zeros((code.m, code.gf.p, (code.n + 63) // 64), np.int64)
-        for bit in range(code.gf.p):
-            ones = (code.values >> bit & 1).astype(np.int64) << code.columns % 64
-            np.bitwise_or.at(self._planes[:, bit], (code.rows, code.columns // 64), ones)
-        self._pivot_row, unused = np.full(code.n, -1), np.arange(code.m)
+        self.code, elimination = code, Elimination(without_shortened_entries(code))
+        self._planes, self._pivot_row = elimination.planes, elimination.pivot_row
         # The last columns go first, as codes keep parity there.
         at_once = max(1, WORDS_AT_ONCE // (self._planes.size * code.gf.p))
         for end in range(code.n, 0, -at_once):
             if end < code.n:
-                progress("elimination", 1 - len(unused) / code.m)
-            field, first = (code.gf.products, code.gf.inverses), max(0, end - at_once)
-            unused = unused[: _eliminate(self._planes, unused, self._pivot_row, first, end, *field)]
-            if not len(unused):
+                progress("elimination", 1 - elimination.rows_left / code.m)
+            elimination.take(max(0, end - at_once), end, descending=True)
+            if not elimination.rows_left:
                 break
         self.information = np.setdiff1d(np.flatnonzero(self._pivot_row < 0), self.code.shortened)
         self.k = len(self.information)
@@ -151,13 +175,14 @@ def _eliminate(
     pivot_row: Array,
     first: int,
     end: int,
+    least_words: int,
     products: Array,
     inverses: Array,
 ) -> int:
     """Give these columns their pivots among the `unused` rows. Return how many are left."""
     left = len(unused)
     for column in range(end - 1, first - 1, -1):
-        words, pivot, place = column // 64 + 1, -1, 0
+        words, pivot, place = max(column // 64 + 1, least_words), -1, 0
         for at in range(left):
             row = unused[at]
             value = _symbol(planes, row, column)

@@ -1,14 +1,16 @@
-"""Circulant-based OD codes without 4-cycles, constructed from a seed."""
+"""Circulant-based OD codes, constructed from a seed."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from mdcodes.codes.blueprint import Blueprint
-from mdcodes.codes.circulants import from_circulants, with_random_weights
+from mdcodes.codes.blueprint import ZERO_BLOCK, Blueprint
+from mdcodes.codes.circulants import from_circulants
 from mdcodes.codes.code import MAX_SIDE, Code, Structure, check_size
 from mdcodes.codes.field import Field
 from mdcodes.codes.overlap import coupled_copies, optimal_overlap
-from mdcodes.codes.powers import base_cycles, optimise_powers
-from mdcodes.common import Progress, generator, no_progress
+from mdcodes.codes.powers import base_cycles, fours_of, optimise_powers
+from mdcodes.common import Array, Progress, generator, no_progress
 from mdtheory.errors import whole
 
 MAX_BLOCK_SIDE = 1000
@@ -56,31 +58,36 @@ def oo_cpo_code(
     return Blueprint(*tables, z=z, L=L, memory=memory).code(q=q, seed=seed)
 
 
-def block_code(
-    gamma: int,
-    rows: int,
-    kappa: int,
-    z: int,
-    *,
-    q: int = 2,
-    seed: int = 0,
-    progress: Progress = no_progress,
+def random_block_code(
+    weights: Sequence[int], rows: int, z: int, rng: np.random.Generator, progress: Progress
 ) -> Code:
-    """A random block code on a `rows` × κ protograph of column weight γ and even row weights."""
-    whole("rows", rows, 2, MAX_BLOCK_SIDE)
-    whole("gamma", gamma, 2, rows)
-    whole("kappa", kappa, 2, MAX_BLOCK_SIDE)
-    whole("the circulant size z", z, 1, MAX_SIDE)
-    check_size(rows * z, kappa * z, gamma * kappa * z)
-    q, rng = Field(q).q, generator(seed)
-    fours = base_cycles(rows, kappa, 2)
+    """A binary one without 4-cycles, whose block columns have these weights."""
+    mask = even_mask(weights, np.zeros(rows, int), rng)
+    start, no_sixes = rng.integers(0, z, mask.sum()), np.zeros((0, 6), np.int64)
+    powers = optimise_powers(start, z, fours_of(mask), no_sixes, np.zeros(0), rng, progress)
+    i, j = np.nonzero(mask)
+    return from_circulants(mask.shape, i, j, powers, Structure(z))
 
-    protograph = np.zeros((rows, kappa), bool)
-    for column in protograph.T:
-        column[np.argsort(protograph.sum(axis=1) + rng.random(rows))[:gamma]] = True
-    present = protograph.ravel()
-    fours = (np.cumsum(present) - 1)[fours[present[fours].all(axis=1)]]
-    start, no_sixes = rng.integers(0, z, gamma * kappa), np.zeros((0, 6), np.int64)
-    powers = optimise_powers(start, z, fours, no_sixes, np.zeros(0), rng, progress)
-    i, j = np.nonzero(protograph)
-    return with_random_weights(from_circulants((rows, kappa), i, j, powers, Structure(z)), q, seed)
+
+def even_mask(weights: Sequence[int], taken: Array, rng: np.random.Generator) -> Array:
+    """The blocks that hold a circulant. A column takes the lightest rows, after those `taken`."""
+    mask, row_weights = np.zeros((len(taken), len(weights)), bool), taken.copy()
+    for column, weight in zip(mask.T, weights, strict=True):
+        column[np.argsort(row_weights + rng.random(len(taken)))[:weight]] = True
+        row_weights += column
+    return mask
+
+
+def dual_diagonal_code(weights: Sequence[int], rows: int, z: int, rng: np.random.Generator) -> Code:
+    """Random block columns of these weights, and then a parity part as in IEEE 802.11n.
+
+    Its first column has the powers 1, 0 and 1, and a staircase follows. So the sum of the block
+    rows gives the first block of parity, and each row then gives the next. 4-cycles may remain.
+    """
+    parity, steps = np.full((rows, rows), ZERO_BLOCK), np.arange(1, rows)
+    parity[[0, rows // 2, rows - 1], 0] = 1, 0, 1
+    parity[steps - 1, steps] = parity[steps, steps] = 0
+    mask = even_mask(weights, (parity >= 0).sum(axis=1), rng)
+    powers = np.c_[np.where(mask, rng.integers(0, z, mask.shape), ZERO_BLOCK), parity]
+    i, j = np.nonzero(powers >= 0)
+    return from_circulants(powers.shape, i, j, powers[i, j], Structure(z))

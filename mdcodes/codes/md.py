@@ -56,6 +56,16 @@ def _structure_kept(od: Code, R: Array) -> Structure:
     return Structure(z=z if whole_circulants else 1)
 
 
+def od_code(md: Code) -> Code:
+    """The code whose copies it couples, with the edge weights of the first."""
+    M = md.structure.copies
+    m, n = md.m // M, md.n // M
+    first, structure = md.columns < n, replace(md.structure, copies=1)
+    not_sent = md.punctured[md.punctured < n], md.shortened[md.shortened < n]
+    entries = md.rows[first] % m, md.columns[first], md.values[first]
+    return Code(m, n, *entries, md.gf, structure, *not_sent)
+
+
 def one_copy(md: Code) -> Code:
     """The code that a copy has when it is decoded by itself: the checks that lie wholly within it.
 

@@ -38,6 +38,22 @@ def base_cycles(gamma: int, kappa: int, k: int) -> Array:
     return np.stack(ends, axis=-1).reshape(-1, 2 * k)
 
 
+def fours_of(mask: Array) -> Array:
+    """The 4-cycles of a base matrix, as in `base_cycles`. Its ones are numbered row by row."""
+    shared = np.triu(mask.astype(float) @ mask.T, 1).astype(np.int64)
+    if (count := (shared * (shared - 1) // 2).sum()) > MAX_BASE_CYCLES:
+        raise InputError(
+            f"the base matrix has {count} cycles of length 4, past the limit of {MAX_BASE_CYCLES}"
+        )
+    number, cycles = np.cumsum(mask).reshape(mask.shape) - 1, [np.zeros((0, 4), np.int64)]
+    for i, k in np.argwhere(shared > 1):
+        columns = np.flatnonzero(mask[i] & mask[k])
+        left, right = (columns[each] for each in np.triu_indices(len(columns), 1))
+        ends = number[i, left], number[k, left], number[k, right], number[i, right]
+        cycles.append(np.stack(ends, axis=1))
+    return np.concatenate(cycles)
+
+
 def alternating_sums(values: Array, cycles: Array) -> Array:
     return np.asarray((values[cycles[:, ::2]] - values[cycles[:, 1::2]]).sum(axis=1))
 

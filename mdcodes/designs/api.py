@@ -22,8 +22,10 @@ from mdcodes.codes.field import Field
 from mdcodes.codes.md import check_copies
 from mdcodes.common import EFFORTS, MAX_SEED, Progress, generator, no_progress, real, worker_count
 from mdcodes.decoding.decoder import AnyDecoder, BatchDecoder, chosen
+from mdcodes.designs.block import lengths_of
 from mdcodes.designs.chance import random_rivals
 from mdcodes.designs.kept import Kept
+from mdcodes.designs.many_cycles import can_count_paths
 from mdcodes.designs.methods import METHODS
 from mdcodes.designs.minimise import fewest_cycles
 from mdcodes.designs.objective.at_a_point import point_in_floor
@@ -143,7 +145,9 @@ def design(
     if method == "random":  # refuse a bad law before any work
         problem.random_relocation(generator(0))
     draft = Draft.of(problem, free)
-    if lengths:  # refuse too many cycles before any are counted
+    if lengths and not can_count_paths(
+        draft, lengths
+    ):  # refuse too many cycles before any are counted
         draft.walks(dict.fromkeys(lengths, 1), ())
     if fer and request.channel:
         point = point_in_floor(random_rivals(draft, 1)[0], request.channel, request.decoder, fer)
@@ -209,6 +213,7 @@ def sc_code(
     q: int = 2,
     seed: int = 0,
     cycles: int | None = None,
+    girth: int | None = None,
     effort: float = 1,
     workers: int | None = None,
     progress: Progress = no_progress,
@@ -217,22 +222,26 @@ def sc_code(
     """A spatially-coupled code of L replicas of a γ × κ block of z × z circulants.
 
     By default it is made by OO-CPO. With `cycles`, the partition and the powers are chosen
-    together, for the fewest cycles of that length and none shorter. `effort` scales that search.
+    together, for the fewest cycles of that length and none shorter, or none below the `girth`.
+    `effort` scales that search.
 
     >>> from mdcodes import count_cycles, sc_code
     >>> count_cycles(sc_code(3, 7, 11, 1, 5, cycles=6, effort=0.01), 6)
     {4: 0, 6: 0}
     """
     if cycles is None:
+        if girth is not None:
+            raise InputError(f"for an SC code, {argument('girth')} goes with {argument('cycles')}")
         return oo_cpo_code(gamma, kappa, z, memory, L, q=q, seed=seed, progress=progress)
     check_sc_sizes(gamma, kappa, z, memory, L)
     (length,), rng, q = check_lengths(cycles), generator(seed), Field(q).q
+    least = length if girth is None else lengths_of(girth, length)[0]
     i, j = np.indices((gamma, kappa))
     first = Blueprint((i + j) % (memory + 1), i * j % z, z=z, L=L, memory=memory)
     effort, workers = real("the effort", effort, *EFFORTS), worker_count(workers)
     problem = Problem(first.code(), 1, 0, 0, seed, effort, workers, progress, tuning=_tuning)
     draft = Draft(problem, problem.no_relocation(), frozenset([PARTITION, POWERS]), first)
-    goal = Goal(cycles={length: 1.0}, most=dict.fromkeys(range(4, length, 2), 0))
+    goal = Goal(cycles={length: 1.0}, most=dict.fromkeys(range(4, least, 2), 0))
     best = fewest_cycles(draft, goal, rng).best
     for shorter in (each for each in goal.most if best.cycles[each]):
         raise InputError(

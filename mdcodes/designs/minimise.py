@@ -18,6 +18,7 @@ from mdcodes.designs.annealer.heat_bath import anneal
 from mdcodes.designs.annealer.objects import Objects
 from mdcodes.designs.annealer.walks import MAX_TERMS
 from mdcodes.designs.existence import OrbitTable
+from mdcodes.designs.many_cycles import can_count_paths, with_new_powers
 from mdcodes.designs.objective.goal import Goal, Trials
 from mdcodes.designs.problem import PARTITION, POWERS, RELOCATIONS, Draft, Problem
 from mdtheory.errors import LimitError
@@ -104,7 +105,7 @@ def _redesign(draft: Draft, goal: Goal, rng: np.random.Generator) -> Trials:
         trials.add(trial.draft)
     draft = trials.best.draft.keeping(PARTITION)
     if POWERS in draft.free:
-        draft = _repair(draft, goal, guided.goal, rng)
+        draft = repair(draft, goal, guided.goal, rng)
     draft = draft.keeping(POWERS)
     trials = Trials(goal)
     trials.add(draft)
@@ -115,10 +116,13 @@ def _redesign(draft: Draft, goal: Goal, rng: np.random.Generator) -> Trials:
     return trials
 
 
-def _repair(draft: Draft, goal: Goal, guide: Goal, rng: np.random.Generator) -> Draft:
+def repair(draft: Draft, goal: Goal, guide: Goal, rng: np.random.Generator) -> Draft:
     """Forbid the last orbits of the worst classes, at a temperature that moves little else."""
-    problem, trials, walks = draft.problem, Trials(goal), guide.walks(draft)
-    tuning = problem.tuning
+    problem, trials, tuning = draft.problem, Trials(goal), draft.problem.tuning
+    try:
+        walks = guide.walks(draft, tuning.guide_terms)
+    except LimitError:  # then the girth alone is kept
+        walks = Goal(most=guide.most).walks(draft)
     rounds = max(2, ceil(tuning.set_rounds * problem.effort))
     trials.add(draft)
     for done in range(rounds):
@@ -156,8 +160,15 @@ def fewest_cycles(
 
     Half the rounds start afresh. The others warm the best draft, and keep its partition.
     """
-    problem, trials, walks = draft.problem, Trials(goal), goal.walks(draft, max_terms)
-    tuning = problem.tuning
+    problem, trials, tuning = draft.problem, Trials(goal), draft.problem.tuning
+    try:
+        walks = goal.walks(draft, max_terms)
+    except LimitError:
+        if not can_count_paths(draft, goal.cycles):
+            raise
+        for each in (draft, *with_new_powers(draft, goal, rng)):
+            trials.add(each)
+        return trials
     rounds, step = max(2, ceil(tuning.cycle_rounds * problem.effort)), f"{max(goal.cycles)}-cycles"
     share = tuning.cycle_rounds * problem.effort / rounds
     trials.add(draft)

@@ -237,8 +237,8 @@ class Draft:
         """The choice that each unit has now."""
         if self.blueprint is None:
             return self.R
-        component = self.blueprint.partition[self._cells] * (PARTITION in self.free)
-        power = self.blueprint.powers[self._cells] * (POWERS in self.free)
+        component = self.blueprint.partition[self.cells] * (PARTITION in self.free)
+        power = self.blueprint.powers[self.cells] * (POWERS in self.free)
         return self.choices.numbered(self.R, component, power)
 
     def draw(self, rng: np.random.Generator) -> Array:
@@ -257,11 +257,11 @@ class Draft:
         if old is None:
             return replace(self, R=values)
         partition, powers, relocation = old.partition.copy(), old.powers.copy(), 0 * old.powers
-        relocation[self._cells] = choices.relocation[values]
+        relocation[self.cells] = choices.relocation[values]
         if PARTITION in self.free:
-            partition[self._cells] = choices.component[values]
+            partition[self.cells] = choices.component[values]
         if POWERS in self.free:
-            powers[self._cells] = choices.power[values]
+            powers[self.cells] = choices.power[values]
         new = Blueprint(partition, powers, z=old.z, L=old.L, memory=old.memory)
         problem = replace(self.problem, od=new.rewire(od))
         R = problem.no_relocation()
@@ -274,7 +274,7 @@ class Draft:
     def units_of(self, code: Code, blueprint: Blueprint) -> Array:
         """For each entry of a code with the same cells, the unit of this draft."""
         unit = np.zeros(blueprint.powers.shape, np.int64)
-        unit[self._cells] = np.arange(len(self.R))
+        unit[self.cells] = np.arange(len(self.R))
         return np.asarray(unit[blueprint.cells(code)])
 
     def walks(
@@ -299,7 +299,7 @@ class Draft:
         return list_walks(graph, units, costs, forbidden, memory=memory, L=L, max_terms=max_terms)
 
     @cached_property
-    def _cells(self) -> tuple[Array, Array]:
+    def cells(self) -> tuple[Array, Array]:
         """The (i, j) of each unit."""
         assert self.blueprint is not None
         _, entry = np.unique(self.problem.unit_of_entry, return_index=True)

@@ -89,6 +89,23 @@ class DesignTuning:
     guide_terms: int = 8_000_000  # entries of the cycles that stand in for sets
     longest_guide: int = 12
 
+    # Annealing by counting paths. Costs are in temperatures, from the first sweep to the last.
+    path_visits: float = 9e11
+    least_path_visits: int = 128  # of one circulant in one step, however small it is
+    path_sweeps: int = 20_000
+    path_costs: tuple[float, float] = 4.0, 8.5  # of the longest cycles, times their spread
+    path_strictness: tuple[float, float] = 4.0, 34.0  # of a shorter one
+
+    # Block codes that avoid sets. Work is in steps of the census.
+    avoiding_rounds: int = 20
+    most_tried_units: int = 128
+    tried_steps: float = 3e9
+    steps_of_a_try: int = 1500
+    walked_per_symmetry: int = 16
+    walk_sweeps: int = 500  # at one cost of the shortest cycles that are allowed,
+    walk_costs: tuple[float, float] = 0.3, 1.6  # which is drawn from this range
+    walk_strictness: float = 6.0
+
     # Edge weights. Temperatures and costs are on the scale of the costs of cycles.
     weight_visits: float = 5e9  # over GF(4); a visit costs more in a larger field
     weight_temperatures: tuple[float, float] = 0.5, 0.05

@@ -1,5 +1,6 @@
 """An estimate of the frame error rate at one point, and how it compares with plain simulation."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
@@ -185,6 +186,13 @@ class Estimate:
         """With retries, the chance of coming to each stage: of a failure that is noticed before."""
         noticed = (each.fer * (1 - each.undetected_share) for each in self.earlier_stages)
         return (1.0, *noticed) if self.earlier_stages else ()
+
+    def shares_by_class(self) -> dict[tuple[int, int] | None, float]:
+        """The `causes` by (a, b), the commonest first. None stands for no small set."""
+        shares: dict[tuple[int, int] | None, float] = defaultdict(float)
+        for stuck, share in self.causes:
+            shares[(stuck.a, stuck.b) if stuck.a else None] += share
+        return dict(sorted(shares.items(), key=lambda item: -item[1]))
 
     def summary(self) -> dict[str, Any]:
         """The position, the rates and the verdict, by name."""

@@ -76,6 +76,7 @@ def operating_point(
     results: FilePath | None = None,
     label: str = "",
     progress: Progress = no_progress,
+    _scouts: FilePath | None = None,
 ) -> OperatingPoint:
     """Find where the frame error rate is `fer`, or the UBER per user bit is `user_uber`.
 
@@ -90,12 +91,8 @@ def operating_point(
     >>> f"{found.x:.0e}", found.x_low < found.x < found.x_high, found.trusted
     ('1e-05', True, True)
     """
-    if not (starts := list(channel) if isinstance(channel, Iterable) else [channel]):
-        raise InputError("an operating point needs a channel to start from")
+    starts = starting_points(channel, "an operating point")
     axis = Axis.of(starts[0])
-    anywhere = {axis.unit: None}
-    if any(each.settings() | anywhere != starts[0].settings() | anywhere for each in starts):
-        raise InputError("the channels to start from must differ in their position alone")
     if [fer, uber, user_uber].count(None) != 2:
         raise InputError("an operating point needs exactly one of fer, uber and user_uber")
     if fer is None:
@@ -124,12 +121,23 @@ def operating_point(
     if len(starts) == 1:
         less = max(SCOUT_EFFORT * real("effort", effort, *EFFORTS), EFFORTS[0])
         roughly = replace(course, rough=True)
-        scouted = search(starts, effort=less, _tuning=SCOUT_TUNING, _further=roughly.further)
+        scouted = search(
+            starts, effort=less, results=_scouts, _tuning=SCOUT_TUNING, _further=roughly.further
+        )
         starts = [*map(axis.at, roughly.curve(scouted).either_side())] or starts
         far_below = {each.setting.x for each in scouted if 0 < each.fer < FAR_BELOW * target}
         course = replace(course, harmless=far_below)
     estimates = search(starts, effort=effort, results=results, _further=course.further)
     return course.curve(estimates).answer()
+
+
+def starting_points(channel: Channel | Iterable[Channel], purpose: str) -> list[Channel]:
+    if not (starts := list(channel) if isinstance(channel, Iterable) else [channel]):
+        raise InputError(f"{purpose} needs a channel to start from")
+    anywhere = {Axis.of(starts[0], purpose).unit: None}
+    if any(each.settings() | anywhere != starts[0].settings() | anywhere for each in starts):
+        raise InputError("the channels to start from must differ in their position alone")
+    return starts
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,8 @@
 
 from mdcodes.codes.circulants import with_coupling_length, with_random_weights
 from mdcodes.codes.code import Code
-from mdcodes.codes.construction import block_code, oo_cpo_code
+from mdcodes.codes.construction import oo_cpo_code
+from mdcodes.designs.block import block_code
 
 
 def od1(seed: int = 0) -> Code:

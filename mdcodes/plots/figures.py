@@ -40,9 +40,13 @@ def literal(text: str) -> str:
     return printable(text).replace("$", r"\$")
 
 
-def save_figure(figure: Figure, path: FilePath) -> None:
-    extension, data = check_figure_path(path), io.BytesIO()
+def figure_bytes(figure: Figure, extension: str) -> bytes:
+    data = io.BytesIO()
     # TrueType fonts, which publishers ask for, and the same bytes on every run.
     with matplotlib.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "mdcodes"}):
         figure.savefig(data, format=extension[1:], dpi=160, metadata=_METADATA[extension])
-    write_bytes(path, data.getvalue())
+    return data.getvalue()
+
+
+def save_figure(figure: Figure, path: FilePath) -> None:
+    write_bytes(path, figure_bytes(figure, check_figure_path(path)))

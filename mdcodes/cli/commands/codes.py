@@ -1,13 +1,23 @@
 """The commands that make, describe and write a code: build, info and convert."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from mdcodes.cli.options.code_file import CodeFile
-from mdcodes.cli.options.common import CodeOutput, Json, Seed, Workers, as_flag, reads_code
+from mdcodes.cli.options.common import (
+    CodeOutput,
+    Json,
+    Seed,
+    Workers,
+    as_flag,
+    parse_class,
+    reads_code,
+)
 from mdcodes.cli.render.output import emit, progress_bar, say, table, tell
+from mdcodes.text import quoted
 from mdtheory.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,8 +33,11 @@ _KINDS = {
     "od2": ("", ""),
     "od3": ("", ""),
     "array": ("gamma z", "kappa q"),
-    "sc": ("gamma kappa z memory length", "q cycles effort workers"),
-    "block": ("gamma rows kappa z", "q"),
+    "sc": ("gamma kappa z memory length", "q cycles girth effort workers"),
+    "block": (
+        "gamma rows kappa z",
+        "q cycles girth avoid dual_diagonal choose_mask effort workers",
+    ),
 }
 _PRINTED = "partition powers z length", "relocation M memory gamma kappa q"
 
@@ -42,11 +55,26 @@ def build(
     powers: Annotated[Table, Option(help="sc: a file with the power matrix.")] = None,
     relocation: Annotated[Table, Option(help="sc: a file with the relocation matrix.")] = None,
     M: Annotated[Size, Option("-M", help="sc: the number of copies, with --relocation.")] = None,
-    cycles: Annotated[
-        Size, Option(metavar="LENGTH", help="sc: the cycles to minimise, with none shorter.")
+    cycles: Annotated[Size, Option(metavar="LENGTH", help="The cycles to minimise.")] = None,
+    girth: Annotated[
+        Size, Option(help="The least girth.  [default: the length of --cycles, or 6]")
     ] = None,
+    column_weights: Annotated[
+        str | None,
+        Option(metavar="WxN,…", help="block: N columns of each weight W, in place of --gamma."),
+    ] = None,
+    avoid: Annotated[
+        list[str] | None,
+        Option(metavar="A,B", help="block: leave no leafless set up to this class; may repeat."),
+    ] = None,
+    dual_diagonal: Annotated[
+        bool, Option("--dual-diagonal", help="block: end in the parity part of IEEE 802.11n.")
+    ] = False,
+    choose_mask: Annotated[
+        bool, Option("--choose-mask", help="block: move circulants within their columns too.")
+    ] = False,
     effort: Annotated[
-        float | None, Option(help="With --cycles: scales the search.  [default: 1]")
+        float | None, Option(help="Scales the search for powers.  [default: 1]")
     ] = None,
     q: Annotated[Size, Option(help="The field size; weights are random.  [default: 2]")] = None,
     seed: Seed = 0,
@@ -62,10 +90,11 @@ def build(
     sc             the same with --cycles: partition and powers chosen together
     sc             --partition --powers [--relocation -M] --z --length: as papers print it
     block          --gamma --rows --kappa --z: random, without 4-cycles
+    block          the same with --girth, --cycles, --avoid, --dual-diagonal or --choose-mask
     """
     from mdcodes.codes.circulants import array_code
-    from mdcodes.codes.construction import block_code
     from mdcodes.designs.api import sc_code
+    from mdcodes.designs.block import block_code
     from mdcodes.formats.writing import check_output, save_or_rescue
     from mdcodes.paper.od_codes import od1, od2, od3
 
@@ -74,7 +103,13 @@ def build(
     options: dict[str, Any] = {"gamma": gamma, "kappa": kappa, "z": z, "rows": rows}
     options |= {"memory": memory, "length": length, "q": q, "M": M}
     options |= {"partition": partition, "powers": powers, "relocation": relocation}
-    options |= {"cycles": cycles, "effort": effort, "workers": workers}
+    options |= {"cycles": cycles, "girth": girth, "effort": effort, "workers": workers}
+    options |= {"dual_diagonal": dual_diagonal or None, "choose_mask": choose_mask or None}
+    options["avoid"] = [parse_class(each, "--avoid") for each in avoid or ()] or None
+    if column_weights is not None:
+        if kind != "block" or gamma is not None:
+            raise InputError("--column-weights goes with build block, in place of --gamma")
+        options["gamma"] = _parse_weights(column_weights)
     given = {name: value for name, value in options.items() if value is not None}
     printed = kind == "sc" and (partition or powers or relocation)
     needed, optional = (names.split() for names in (_PRINTED if printed else _KINDS[kind]))
@@ -83,7 +118,7 @@ def build(
         raise InputError(f"{command} needs {', '.join(map(as_flag, missing))}")
     if extra := [name for name in given if name not in needed + optional]:
         raise InputError(f"{command} takes no {', '.join(map(as_flag, extra))}")
-    if effort is not None and cycles is None:
+    if kind == "sc" and effort is not None and cycles is None:
         raise InputError("--effort goes with --cycles")
     check_output(output, partition, powers, relocation)
     builders: dict[str, Any] = {"od1": od1, "od2": od2, "od3": od3, "array": array_code}
@@ -94,6 +129,20 @@ def build(
         code = builders[kind](*positional, **given, seed=seed)
     save_or_rescue(code, output)
     show_code(code, as_json)
+
+
+def _parse_weights(text: str) -> list[int]:
+    """One for each block column.
+
+    >>> _parse_weights("6x2, 4, 3×3")
+    [6, 6, 4, 3, 3, 3]
+    """
+    weights = []
+    for item in text.split(","):
+        if not (match := re.fullmatch(r"\s*(\d{1,4})\s*(?:[xX×*]\s*(\d{1,4})\s*)?", item)):
+            raise InputError(f"--column-weights takes a list such as 6x8,3x56, not {quoted(item)}")
+        weights += [int(match[1])] * int(match[2] or 1)
+    return weights
 
 
 def _from_matrices(

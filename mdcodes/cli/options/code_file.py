@@ -83,13 +83,14 @@ class CodeFile(Group):
         words += {None: [], True: ["--header"], False: ["--no-header"]}[self._header]
         return words + ["--transpose"] * self._transpose
 
-    def load(self) -> "Code":
+    def load(self, other: Path | None = None) -> "Code":
+        """The file, or an `other` under the same options."""
         from mdcodes.formats.reading import load
 
         lists = {name: listed_in(name, text) for name, text in self._ranges.items()}
         switches: dict[str, Any] = {"header": self._header, "transpose": self._transpose}
         switches |= lists
-        return load(self.path, **self._options, **switches)
+        return load(other or self.path, **self._options, **switches)
 
 
 class OptionalCodeFile(CodeFile, Group):

@@ -18,6 +18,8 @@ MAX_POINTS = 1000
 _FLAGS = {"M": "-M", "rule": "--decoder", "esn0_db": "--esn0", "fer": "--solve-fer"}
 _FLAGS |= {"read_at": "--thresholds"}
 
+WORDS = "mdcodes.words"  # the key under which a command's context keeps what was typed
+
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 Seed = Annotated[int, Option(help="The seed of everything random.")]
 Workers = Annotated[int | None, Option(help="Threads to use.  [default: all cores]")]
@@ -83,9 +85,9 @@ def parse_polynomial(text: str) -> int:
     raise InputError(f"--polynomial takes a number or a sum such as x^6+x+1, not {quoted(text)}")
 
 
-def parse_class(text: str) -> tuple[int, int]:
+def parse_class(text: str, option: str = "--uas") -> tuple[int, int]:
     if not (match := re.fullmatch(r"\s*\(?\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)?\s*", text)):
-        raise InputError(f"--uas takes a class A,D1 such as 4,2, not {quoted(text)}")
+        raise InputError(f"{option} takes a class A,D1 such as 4,2, not {quoted(text)}")
     return int(match[1]), int(match[2])
 
 

@@ -1,6 +1,5 @@
 """Simulated and estimated points, as tables and as JSON."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from functools import partial
@@ -244,11 +243,8 @@ def class_of(stuck: "Stuck") -> str:
 def show_causes(estimates: list["Estimate"]) -> None:
     rows = []
     for estimate in estimates:
-        shares: dict[str, float] = defaultdict(float)
-        for stuck, share in estimate.causes:
-            shares[class_of(stuck)] += share
-        large, ranked = shares.pop(_LARGE, 0), sorted(shares, key=lambda name: -shares[name])
-        worst = ", ".join(f"{name} {shares[name]:.0%}" for name in ranked[:_CLASSES])
+        large = (shares := estimate.shares_by_class()).pop(None, 0)
+        worst = ", ".join(f"{each} {share:.0%}" for each, share in [*shares.items()][:_CLASSES])
         rows.append(
             (*place(estimate).values(), worst, f"{large:.0%}", f"{estimate.undetected_share:.0%}")
         )
