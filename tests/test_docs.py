@@ -15,7 +15,8 @@ ROOT = Path(__file__).parents[1]
 
 
 @pytest.mark.parametrize(
-    "page", ["tutorial", "floors", "design", "predict", "thresholds", "channels", "extending"]
+    "page",
+    ["tutorial", "floors", "design", "predict", "thresholds", "channels", "extending", "encoding"],
 )
 def test_the_examples_of_a_page_run(page):
     result = doctest.testfile(str(ROOT / f"docs/{page}.md"), False, encoding="utf-8")
@@ -69,7 +70,7 @@ def test_the_files_that_the_docs_name_exist():
         listed = re.findall(r"`(\w+)/?`", "".join(re.findall(r"^\|[^|]*", table, re.M)))
         present = {each.stem for each in (ROOT / "mdcodes" / layer).glob("[a-z]*")}
         assert present == set(listed)
-    assert (len(rows), [name for name in named if not (ROOT / name).exists()]) == (7, [])
+    assert (len(rows), [name for name in named if not (ROOT / name).exists()]) == (8, [])
 
 
 def test_the_map_of_the_paper_names_real_functions_and_tests():

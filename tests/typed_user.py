@@ -98,6 +98,7 @@ def designs(code: mc.Code, uas: mt.UAS) -> None:
     assert mc.verify(lambda uas, M: True, graphs=1, max_a=4).passed
     assert_type(mc.mean_instances(code, uas, 3) + mc.mean_cycles(code, 6, 3)[6], Fraction)
     result = assert_type(mc.design(code, 3, [uas], cycles=6, method="random"), mc.Design)
+    assert_type(result.sweep, tuple[mc.Step, ...])
     assert_type((result.classes[4, 2], result.cycles[6]), tuple[mc.ClassReport, mc.CycleReport])
     assert_type(
         (result.rates, result.thresholds), tuple[mc.ErrorRates | None, mc.Thresholds | None]
@@ -121,6 +122,10 @@ def decoding(code: mc.Code, channel: mc.Channel, folder: Path) -> None:
 
     encoder = mc.Encoder(code)
     word = encoder.encode([1] * encoder.k)
+    mc.save_encoder(in_circulants := mc.CirculantEncoder(code), folder / "encoder.json")
+    (folder / "data").write_bytes(b"message")
+    assert_type(mc.encode_file(in_circulants, folder / "data", folder / "words"), int)
+    assert_type(mc.one_copy(mc.couple(code, 2)), mc.Code)
     assert_type(mc.decode(code, llr=1.0 - 2.0 * word), mc.Decoded)
     assert_type(mc.write_vectors(code, mc.Decoder("min-sum", bits=4), folder / "v", channel), int)
     assert_type(mc.noisy_frames(code, channel, 2), Array)
@@ -145,6 +150,9 @@ def decoding(code: mc.Code, channel: mc.Channel, folder: Path) -> None:
     tuned = mc.tune_decoder(code, channel, mc.Decoder("min-sum", bits=3), effort=0.01)
     assert_type(tuned, mc.TunedDecoder)
     assert_type(mc.TLC(30, page=0, retry=[mc.Retry(soft_bits=1)]).readings, tuple[mc.TLC, ...])
+    comparison = assert_type(mc.compare(code, channel, user_uber=1e-3, effort=0.01), mc.Comparison)
+    assert_type(comparison.contenders[0], mc.Contender)
+    mc.save_comparison(comparison, folder / "page.html")
     stored = mc.read_results(folder / "r.csv"), mc.read_estimates(folder / "r.csv")
     assert_type(mc.plot([*stored[0], *stored[1]]), Figure)
 

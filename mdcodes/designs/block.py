@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from mdcodes.arguments import argument
 from mdcodes.census.absorbing import UASClass, check_class
+from mdcodes.census.counting import count
 from mdcodes.census.cycles import count_cycles
 from mdcodes.codes.circulants import with_random_weights
 from mdcodes.codes.code import MAX_SIDE, Code, check_size
@@ -67,6 +68,7 @@ def block_code(
         raise InputError(f"a mask can be chosen against cycles of up to {LONGEST} only")
     if dual_diagonal:
         code = dual_diagonal_code(weights, rows, z, rng)
+        _check_parity_part(code, least, classes, workers)
     else:
         code = random_block_code(weights, rows, z, rng, progress)
     if not (dual_diagonal or choose_mask or classes or length or least > 6):
@@ -94,6 +96,18 @@ def block_code(
             )
     code = without_sets(draft, classes, least, rng) if classes else draft.code
     return with_random_weights(code, q, seed)
+
+
+def _check_parity_part(code: Code, girth: int, classes: list[UASClass], workers: int) -> None:
+    """No choice of the other columns removes what lies within it."""
+    own = code.columns >= code.n - code.m
+    entries = code.rows[own], code.columns[own] - (code.n - code.m), code.values[own]
+    part = Code(code.m, code.m, *entries, structure=code.structure)
+    if (shortest := girth_of(part) or girth) < girth:
+        raise InputError(f"the dual diagonal itself has {shortest}-cycles: lower the girth")
+    found = count(part, classes=classes, leafless=True, workers=workers).counts if classes else {}
+    for each in (each for each, instances in found.items() if instances):
+        raise InputError(f"the dual diagonal itself has {each} sets, so they cannot be avoided")
 
 
 def lengths_of(girth: int | None, cycles: int | None) -> tuple[int, int | None]:

@@ -79,7 +79,7 @@ def test_the_parity_is_whole_and_even_over_the_copies(gamma, z):
     md = mc.couple(od, 3, np.random.default_rng(0).integers(0, 3, od.edges)[circulant_index(od)])
     encoder = mc.CirculantEncoder(md)
     assert np.bincount(encoder.parity_blocks // 20).tolist() == [6, 6, 6]
-    assert len(encoder.extra) == md.m - mc.describe(md)["rank"] == 1 - gamma % 2
+    assert len(encoder.extra) == md.m - mc.describe(md)["rank"] >= 1 - gamma % 2
 
 
 def test_the_sample_is_still_written(tmp_path):

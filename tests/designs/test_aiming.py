@@ -1,7 +1,6 @@
 """Designs for a channel point, and what a design says when it cannot gain."""
 
 import json
-import runpy
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,7 +12,7 @@ import mdcodes as mc
 from mdcodes.cli.render.design import design_record
 from mdcodes.designs.objective import at_a_point
 from mdcodes.designs.objective.at_a_point import MeasuredCosts
-from mdcodes.designs.objective.targets import Censuses, SearchedSets
+from mdcodes.designs.objective.targets import Censuses, SearchedSets, _is_absorbing
 from mdcodes.designs.problem import Problem
 from mdcodes.simulation.profile import LARGE
 from tests.designs.quick import QUICK
@@ -60,15 +59,17 @@ def test_a_design_for_a_point_with_free_powers_has_the_rate_that_it_reports():
     assert (result.rates.random, truth < 0.01 * before) == ((), True)
 
 
-def test_the_storage_example_ends_in_a_better_code_and_a_plot(tmp_path, monkeypatch):
-    monkeypatch.setattr(mc, "design", design)
-    mc.save(mc.array_code(3, 5), tmp_path / "small.alist")
-    main = runpy.run_path(str(ROOT / "examples/storage.py"))["main"]
-    main(tmp_path / "small.alist", ROOT / "examples/device.csv", [25_000], 0.01, tmp_path)
-    rates = {each.setting.label: each for each in mc.read_estimates(tmp_path / "floor.csv")}
-    assert rates["MD code"].fer_high < rates["uncoupled"].fer_low
-    assert mc.load(tmp_path / "md.alist") == mc.load(tmp_path / "md.json")
-    assert (tmp_path / "storage.png").read_bytes().startswith(b"\x89PNG")
+def test_a_target_rate_finds_its_point_and_a_sweep_and_one_copy_are_measured_there():
+    od, options = mc.array_code(3, 5), {"effort": 0.04, "workers": 1, "keep_rows": [0, 1]}
+    result = design(od, 2, channel=mc.BSC(0.02), target_fer=1e-9, sweep=[0, 2], **options)
+    p, (none, two) = result.channel.crossover, result.sweep
+    assert 1e-11 < result.rates.random_median < 1e-7
+    uncoupled, alone = mc.couple(od, 2), mc.array_code(2, 5)
+    assert mc.one_copy(result.code) == alone
+    for estimate, code in ((none.designed, uncoupled), (result.rates.alone, alone)):
+        assert estimate.fer == pytest.approx(enumerated_fer(code, p, 4)[0], rel=0.5, abs=0)
+    assert (none.moved, 0 < two.moved <= 2, two.designed.fer < none.designed.fer) == (0, True, True)
+    assert json.dumps(design_record(result), allow_nan=False)
 
 
 def test_the_evidence_when_the_failures_cannot_be_removed():
@@ -122,7 +123,7 @@ def test_searched_sets_are_kept_exactly_when_the_census_finds_them():
     problem = Problem(tanner_code(), 2, 1, 99, effort=0.01, tuning=FEW_SETS)
     rng = np.random.default_rng(0)
     found = SearchedSets(problem)
-    table = problem.table(found.removable((5, 3), absorbing=True).values())
+    table = problem.table(found.removable((5, 3), _is_absorbing).values())
     assert found.size((8, 2)) == pytest.approx(2 * 465, rel=0.1)
     left = [
         (table.instances(R)[5, 3], problem.count(problem.md_code(R), [(5, 3)])[5, 3])

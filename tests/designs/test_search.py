@@ -160,7 +160,8 @@ def test_the_command_reports_cycles(cli):
         "after": 0,
         "random_mean": 100,
     }
-    assert "mean if random" in cli(f"{command} --free relocations,powers").out
+    assert "mean if random" in cli(command).out
+    assert "mean if random" not in cli(f"{command} --free relocations,powers").out
 
 
 def test_bad_requests():

@@ -128,8 +128,8 @@ def test_an_axis_keeps_every_copy_within_the_model(channel):
 @pytest.mark.parametrize(
     ("channel", "rates", "cause"),
     [
-        (mc.BSC(0.1), {}, "exactly one of fer and uber"),
-        (mc.BSC(0.1), {"uber": 1e-9}, "needs Flash"),
+        (mc.BSC(0.1), {}, "exactly one of fer, uber and user_uber"),
+        (mc.BSC(0.1), {"uber": 1e-9, "user_uber": 1e-9}, "exactly one of"),
         (mc.BSC(0.1), {"fer": 0}, "the frame error rate must"),
         ([mc.BSC(0.1), mc.BEC(0.1)], {"fer": 1e-9}, "position alone"),
         ([mc.BSC(0.1), mc.AWGN(3)], {"fer": 1e-9}, "position alone"),
@@ -150,7 +150,7 @@ def test_the_command_needs_only_the_kind_of_channel(cli):
     assert found["rber_low"] < found["rber"] < found["rber_high"]
     point = mc.simulate(CODE, mc.NLM(found["x"], model="parnell"), max_frames=10**7, max_errors=30)
     assert point.fer_low / 1.3 < 4096e-9 < 1.3 * point.fer_high
-    assert f"an UBER of 1e-09, is reached at P/E {found['x']:g}, between" in cli(command).out
+    assert f"paper's UBER of 1e-09, is reached at P/E {found['x']:g}, between" in cli(command).out
     assert "needs --channel" in cli("floor code.json --solve-fer 1e-9").err
     assert "exactly one of --pe" in cli("floor code.json --channel awgn").err
-    assert "--solve-fer" in cli("floor code.json --ebn0 4 --solve-uber 1e-9").err
+    assert "--solve-fer" in cli("floor code.json --ebn0 4 --solve-uber 1e-9 --solve-fer 0.1").err
