@@ -1,6 +1,6 @@
 """Powers under which a block code has no leafless set of some classes, by three kinds of move.
 
-A large code is *repaired*: each set that a census finds is forbidden, and a few powers change. In a
+A large code is *repaired*: powers within the sets change, and stay so if no more sets result. In a
 small one, any change makes other sets. So whole codes are tried, of two kinds in turn: those that a
 walk among the codes with few short cycles meets, and those with a further symmetry. In the latter,
 several orbits of sets come and go together, which makes it likelier that none is there.
@@ -9,19 +9,20 @@ several orbits of sets come and go together, which makes it likelier that none i
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice
-from math import gcd
+from math import ceil, gcd
 
 import numpy as np
 
 from mdcodes.census.absorbing import UASClass
 from mdcodes.census.sieve import Sieve
 from mdcodes.codes.code import Code
+from mdcodes.codes.girth import girth as girth_of
 from mdcodes.common import Array
-from mdcodes.designs.annealer.paths import LONGEST, room_for, sweep_paths
+from mdcodes.designs.annealer.paths import LONGEST, count_closed, room_for, sweep_paths
+from mdcodes.designs.existence import Orbit
 from mdcodes.designs.many_cycles import circulants_of, code_of, freedom_of
-from mdcodes.designs.minimise import repair
-from mdcodes.designs.objective.goal import Goal
-from mdcodes.designs.problem import MAX_ORBITS, Draft
+from mdcodes.designs.minimise import raise_girth
+from mdcodes.designs.problem import Draft
 from mdtheory.errors import InputError
 
 HIGHEST_ORDER = 8  # of a symmetry
@@ -33,14 +34,11 @@ def without_sets(
 ) -> Code:
     """The draft has that girth, and keeps it."""
     problem, tuning = draft.problem, draft.problem.tuning
-    patient = replace(tuning, last_orbits=MAX_ORBITS, set_rounds=tuning.avoiding_rounds)
-    draft = replace(draft, problem=replace(problem, leafless=frozenset(classes), tuning=patient))
-    forbidden = dict.fromkeys(range(4, girth, 2), 0)
-    goal, guide = (
-        Goal(dict.fromkeys(classes, 1.0), most=forbidden),
-        Goal({}, {girth: 1.0}, forbidden),
+    brief = replace(
+        problem, effort=tuning.guide_share * problem.effort, leafless=frozenset(classes)
     )
-    draft = repair(draft, goal, guide, rng)
+    draft = _repaired(replace(draft, problem=brief), classes, girth, rng)
+    draft = replace(draft, problem=replace(draft.problem, effort=problem.effort))
     left = {
         each: count for each, count in draft.problem.count(draft.code, classes).items() if count
     }
@@ -54,6 +52,43 @@ def without_sets(
         f"no code without those sets was found (the repaired one keeps {listed}): raise the"
         " circulant size or the effort, or avoid fewer"
     )
+
+
+def _repaired(draft: Draft, classes: list[UASClass], girth: int, rng: np.random.Generator) -> Draft:
+    """From few short cycles. Several powers change at once, for as long as that succeeds."""
+
+    def sets_of(each: Draft) -> list[Orbit]:
+        return list(each.problem.orbits(classes, each.R, each.choices.z).values())
+
+    if not any(draft.problem.count(draft.code, classes).values()):
+        return draft
+    draft = raise_girth(draft, rng).best.draft
+    problem, left = draft.problem, sets_of(draft)
+    patience, failures, at_once = ceil(problem.tuning.repair_patience * problem.effort), 0, 1
+    while left and failures < patience:
+        problem.progress(f"{len(left)} orbits of those sets left", failures / patience)
+        new = draft.at(_redrawn(draft, left, at_once, rng))
+        its_sets = sets_of(new) if (girth_of(new.code) or girth) >= girth else None
+        is_better = its_sets is not None and len(its_sets) < len(left)
+        if its_sets is not None and len(its_sets) <= len(left):
+            draft, left = new, its_sets
+        failures, at_once = (0, 2 * at_once) if is_better else (failures + 1, at_once // 2)
+        at_once = max(min(at_once, len(left) // 4), 1)
+    return draft
+
+
+def _redrawn(draft: Draft, left: list[Orbit], count: int, rng: np.random.Generator) -> Array:
+    """New powers, which close few cycles, for units that lie in many of the sets."""
+    now, freedom = circulants_of(draft), freedom_of(draft)
+    counts, free = room_for(now, freedom, LONGEST), np.flatnonzero(~freedom.is_kept)
+    sets_through = draft.problem.table(left).involves.sum(axis=1)[free]
+    for unit in free[np.argsort(-sets_through * rng.random(len(free)))[:count]]:
+        count_closed(now, freedom.rows, unit, counts)
+        fours, sixes, eights = counts.closed[:, now.row[unit], 0]
+        eights = eights + rng.gumbel(size=freedom.z) * (1 + eights.std())
+        is_old = np.arange(freedom.z) == now.power[unit]
+        now.power[unit] = np.lexsort((eights, sixes, is_old, fours))[0]
+    return now.power
 
 
 def _tried(draft: Draft, sieve: Sieve, girth: int, rng: np.random.Generator) -> Code | None:

@@ -105,7 +105,7 @@ def _redesign(draft: Draft, goal: Goal, rng: np.random.Generator) -> Trials:
         trials.add(trial.draft)
     draft = trials.best.draft.keeping(PARTITION)
     if POWERS in draft.free:
-        draft = repair(draft, goal, guided.goal, rng)
+        draft = _repair(draft, goal, guided.goal, rng)
     draft = draft.keeping(POWERS)
     trials = Trials(goal)
     trials.add(draft)
@@ -116,7 +116,7 @@ def _redesign(draft: Draft, goal: Goal, rng: np.random.Generator) -> Trials:
     return trials
 
 
-def repair(draft: Draft, goal: Goal, guide: Goal, rng: np.random.Generator) -> Draft:
+def _repair(draft: Draft, goal: Goal, guide: Goal, rng: np.random.Generator) -> Draft:
     """Forbid the last orbits of the worst classes, at a temperature that moves little else."""
     problem, trials, tuning = draft.problem, Trials(goal), draft.problem.tuning
     try:

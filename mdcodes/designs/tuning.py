@@ -97,8 +97,9 @@ class DesignTuning:
     path_strictness: tuple[float, float] = 4.0, 34.0  # of a shorter one
 
     # Block codes that avoid sets. Work is in steps of the census.
-    avoiding_rounds: int = 20
-    most_tried_units: int = 128
+    guide_share: float = 0.1  # of the effort, for the short cycles before a repair
+    repair_patience: int = 3000  # changes in a row that gain nothing, at that share of the effort
+    most_tried_units: int = 64
     tried_steps: float = 3e9
     steps_of_a_try: int = 1500
     walked_per_symmetry: int = 16

@@ -12,7 +12,6 @@ QUICK = replace(
     cycle_visits=3e7,
     cycle_sweeps=1000,
     path_sweeps=300,
-    avoiding_rounds=4,
     weight_visits=3e7,
     exploring=(60, (0.5, 0.02), 3e7),
     polishing=(200, (0.1, 0.005), 3e7),

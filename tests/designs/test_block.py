@@ -111,7 +111,7 @@ def test_a_larger_code_is_repaired_until_the_sets_are_gone():
 
 
 def test_whole_codes_are_tried_where_repair_fails(monkeypatch):
-    monkeypatch.setattr(avoiding, "repair", lambda draft, *_: draft)
+    monkeypatch.setattr(avoiding, "_repaired", lambda draft, *_: draft)
     assert mc.count(mc.block_code(4, 4, 8, 19), 6, 5, leafless=True).counts
     code = block_code(4, 4, 8, 19, avoid=[(6, 5)], effort=0.1)
     assert not mc.count(code, 6, 5, leafless=True, symmetry=False).counts
