@@ -6,14 +6,17 @@ PYTEST := pytest -q -n 2 --dist worksteal
 # A broken link or docstring is a warning, and every warning fails the build.
 SPHINX := sphinx-build --quiet --fresh-env --fail-on-warning -c docs -d build/doctrees .
 
-.PHONY: demo test lint docs test-oldest
+.PHONY: demo test test-long lint docs test-oldest
 
 demo: $(VENV)/.installed
 	$(BIN)/mdcodes reproduce
 
 test: $(VENV)/.installed-dev
 	$(MAKE) -j 2 lint docs
-	$(BIN)/$(PYTEST)
+	$(BIN)/$(PYTEST) -m "not long"
+
+test-long: $(VENV)/.installed-dev
+	$(BIN)/$(PYTEST) -m long
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -29,6 +29,7 @@ def test_the_index_lists_every_claim_with_its_status() -> None:
     assert all(index.with_name(page).exists() for *_, page in rows)
 
 
+@pytest.mark.long
 def test_exactly_the_false_claims_fail_in_the_catalogue() -> None:
     failed = {c.name for c in CLAIMS if c.witness and c.test(Lifts(*c.witness)) is False}
     for lifts in (Lifts(uas, 3) for uas in structures(gamma3=8, gamma4=6, gamma5=6)):

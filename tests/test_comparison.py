@@ -127,6 +127,7 @@ def test_a_code_without_circulants_meets_one_of_its_degrees(tmp_path):
     assert rivals_of(replace(md, punctured=[0, 60, 120]), tmp_path)["ordinary QC code"] is None
 
 
+@pytest.mark.long
 def test_the_storage_example_ends_in_a_page_and_an_encoder(tmp_path, monkeypatch):
     def compare(codes, channel, **options):
         return real(codes, channel, **options | {"rivals": False, "user_uber": 1e-6})

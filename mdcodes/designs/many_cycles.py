@@ -72,10 +72,14 @@ def _annealed(
     count_closed(start, freedom.rows, 0, counts)
     spread = sqrt(max(float(counts.closed[-1].mean()), 1))
     costs = np.zeros((max(sweeps, 8), longest // 2 - 1))
+    strictness, of_longest = (
+        np.exp(np.interp(np.linspace(0, 1, len(costs)), tuning.path_stages, np.log(each)))
+        for each in (tuning.path_strictness, tuning.path_costs)
+    )
     for length in {*goal.most, *goal.cycles} - {longest}:
-        costs[:, length // 2 - 2] = np.geomspace(*tuning.path_strictness, len(costs))
+        costs[:, length // 2 - 2] = strictness
     costs[:, :-2] *= tuning.push  # so that no 4-cycle takes the place of a few 6-cycles
-    costs[:, -1] = np.geomspace(*tuning.path_costs, len(costs)) / spread
+    costs[:, -1] = of_longest / spread
 
     def progress(done: float) -> None:
         problem.progress(f"{longest}-cycles", done)

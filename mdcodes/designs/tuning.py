@@ -89,12 +89,14 @@ class DesignTuning:
     guide_terms: int = 8_000_000  # entries of the cycles that stand in for sets
     longest_guide: int = 12
 
-    # Annealing by counting paths. Costs are in temperatures, from the first sweep to the last.
+    # Annealing by counting paths. Its costs are in temperatures, at these shares of the run.
+    # A strict phase removes the last shorter cycles, and should it fail, a lenient one follows.
     path_visits: float = 9e11
     least_path_visits: int = 128  # of one circulant in one step, however small it is
     path_sweeps: int = 20_000
-    path_costs: tuple[float, float] = 4.0, 8.5  # of the longest cycles, times their spread
-    path_strictness: tuple[float, float] = 4.0, 34.0  # of a shorter one
+    path_stages: tuple[float, ...] = 0, 0.8, 0.9, 0.91, 1
+    path_costs: tuple[float, ...] = 4.1, 4.9, 4.9, 4.1, 0.5  # of the longest, times their spread
+    path_strictness: tuple[float, ...] = 5.5, 10, 40, 7, 14  # of a shorter one
 
     # Block codes that avoid sets. Work is in steps of the census.
     guide_share: float = 0.1  # of the effort, for the short cycles before a repair

@@ -55,6 +55,7 @@ def check_costs_on_this_width():
     assert types == {np.uint8, np.uint16}
 
 
+@pytest.mark.long
 def test_a_larger_field_equals_the_reference_too():
     rng, code = np.random.default_rng(0), mc.array_code(3, 5, q=16)
     for schedule in ("layered", "flooding"):

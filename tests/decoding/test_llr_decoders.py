@@ -73,7 +73,9 @@ def check_this_width():
     return VECTOR_BYTES
 
 
-@pytest.mark.parametrize("width", sorted({32, 64} - {VECTOR_BYTES} | {16}))
+@pytest.mark.parametrize(
+    "width", [pytest.param(16, marks=pytest.mark.long), *sorted({32, 64} - {VECTOR_BYTES})]
+)
 def test_integers_equal_their_reference_on_the_other_vector_widths(width):
     script = "from tests.decoding.test_llr_decoders import *; print(check_this_width())"
     run = subprocess.run(

@@ -83,6 +83,7 @@ def test_a_window_of_all_replicas_is_the_block_decoder(q, decoder):
     assert 20 < block.frame_errors < short.frame_errors
 
 
+@pytest.mark.long
 def test_floor_agrees_with_plain_simulation_in_a_window():
     point = md_sc_code(), mc.AWGN(esn0_db=3)
     decoder = mc.Decoder("min-sum", "layered", scale=0.75, bits=5, window=2, iterations=15)

@@ -27,6 +27,7 @@ def test_no_decoder_of_a_grid_is_much_better(channel):
     assert tuned.before.fer > 5 * own
 
 
+@pytest.mark.long
 def test_the_command_tunes_in_the_floor(cli):
     mc.save(mc.array_code(3, 7), "code.json")
     flags = "--decoder min-sum --schedule layered --iterations 10 --bits 3 --clip 60"

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mdcodes.common import Array
-from mdcodes.runtime.jit import compiled
+from mdcodes.runtime.jit import compiled, inlined, kernel
 from mdcodes.runtime.workers import run_jobs
 
 LONGEST = 8  # a longer cycle can run through one circulant in ways that are not counted here
@@ -133,7 +133,7 @@ def sweep_paths(
         now.row[unit], now.relocation[unit], now.power[unit] = new_row, relocation, power
 
 
-@compiled
+@kernel
 def _draw(
     closed: Array, costs: Array, is_open: Array, copies: int, odds: Array, uniform: float
 ) -> tuple[int, int, int]:
@@ -164,7 +164,7 @@ def _draw(
     return 0, 0, 0  # not reached, since `uniform` is below 1
 
 
-@compiled
+@kernel
 def count_closed(circulants: Circulants, rows: int, unit: int, counts: Counts) -> None:
     """Fill `counts.closed` for every place that this circulant could take in its block column."""
     paths, closed, degree = counts
@@ -197,7 +197,7 @@ def count_closed(circulants: Circulants, rows: int, unit: int, counts: Counts) -
             _add_twice_round(closed[0, row], closed[2, row], paths[0])
 
 
-@compiled
+@inlined
 def _add_twice_round(fours: Array, eights: Array, room: Array) -> None:
     """The 8-cycles that take the circulant twice, with a path of three edges after each time."""
     M, z = fours.shape
@@ -214,20 +214,20 @@ def _add_twice_round(fours: Array, eights: Array, room: Array) -> None:
             eights[copy, place] += room[2 * copy % M, twice] / 2
 
 
-@compiled
+@inlined
 def _add_rotated(target: Array, source: Array, steps: int, times: np.float32) -> None:
     rest = len(target) - steps
     _add(target[steps:], source[:rest], times)
     _add(target[:steps], source[rest:], times)
 
 
-@compiled
+@inlined
 def _add(target: Array, source: Array, times: np.float32) -> None:
     for at in range(len(target)):
         target[at] += times * source[at]
 
 
-@compiled
+@inlined
 def _scale(target: Array, factor: int) -> None:
     for at in range(len(target)):
         target[at] *= np.float32(factor)
