@@ -54,8 +54,9 @@ def compare(
 
     An MD code brings its `rivals`: separate copies, a random relocation, and an ordinary QC code of
     its length. One `channel` only starts the search, while several points of one curve are also
-    estimated for every code. `effort` is that of `floor`. The work is kept in `folder`, and
-    resumes from there. `save_comparison` writes the result as a page.
+    estimated for every code. `effort` is that of `floor`, and an estimate that decides gets five
+    times as much if it is not trusted. The work is kept in `folder`, and resumes from there.
+    `save_comparison` writes the result as a page.
     """
     named = {"code": codes} if isinstance(codes, Code) else codes
     if not isinstance(named, Mapping) or not all(isinstance(x, Code) for x in named.values()):
@@ -145,9 +146,10 @@ def _contender(
 ) -> Contender:
     threshold = landmarks.threshold.x if landmarks and landmarks.threshold else None
     counted = meter.waterfall(found.estimates, threshold)
-    positions = [each.setting.x for each in found.estimates]
-    positions += [common, *meter.middle_of_a_gap([*found.estimates, *counted])]
-    estimates = {each.setting.x: each for each in meter.estimates(positions)}
+    estimates = {each.setting.x: each for each in found.estimates}
+    wanted = [common, *meter.middle_of_a_gap([*found.estimates, *counted])]
+    estimates |= {e.setting.x: e for e in meter.estimates(x for x in wanted if x not in estimates)}
+    estimates[common] = meter.settled(estimates[common])
     nearest = Curve(meter.settings.axis, found.fer, [*found.estimates]).nearest
     # The folder may hold these points under an earlier name.
     points: list[Point | Estimate] = [*estimates.values(), *counted]

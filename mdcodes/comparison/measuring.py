@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -11,6 +11,7 @@ import numpy as np
 
 from mdcodes.codes.algebra import user_bits
 from mdcodes.codes.code import Code
+from mdcodes.common import EFFORTS
 from mdcodes.comparison.settings import Settings
 from mdcodes.comparison.store import Store
 from mdcodes.floors.api import floor
@@ -26,6 +27,7 @@ from mdcodes.thresholds.landmarks import Landmarks
 
 COUNTED_BITS, FRAMES = 4e10, (2000, 10**6)  # of one counted point, at an effort of 1
 COUNTED_POINTS, COUNTED_ERRORS = 10, 50
+SETTLING = 5  # times the effort, for an estimate that decides and is not trusted
 TOP, STEPS_TO_THE_TOP = 0.3, 12  # a frame error rate at which a curve may end
 COUNTED_GAP, ESTIMATED_GAP = 1, 3  # decades: a wider gap between two points is worth another
 
@@ -74,7 +76,24 @@ class Meter:
         keys = [self._setting(x).key for x in self._starts]
         parts = keys, settings.user_uber, settings.effort, settings.seed, METHOD_VERSION
         estimates = self.estimates(self.store.positions(parts, search))
-        return Curve(settings.axis, target, estimates).answer()
+        return self._with_settled_ends(Curve(settings.axis, target, estimates)).answer()
+
+    def _with_settled_ends(self, curve: Curve) -> Curve:
+        """A lower bound will do for the end at which the rate is too high."""
+        for side in ("below", "above"):
+            end = getattr(curve, side)
+            if curve.below and curve.above and not (side == "above" and end.lower_bound):
+                others = (each for each in curve.points if each is not end)
+                curve = Curve(curve.axis, curve.target, [*others, self.settled(end)])
+        return curve
+
+    def settled(self, estimate: Estimate) -> Estimate:
+        """One that is not trusted is made once more, with more effort."""
+        effort = min(SETTLING * self.settings.effort, EFFORTS[1])
+        if estimate.trusted or estimate.effort == effort:
+            return estimate
+        more = replace(self, settings=replace(self.settings, effort=effort))
+        return more.estimates([estimate.setting.x])[0]
 
     def estimates(self, positions: Iterable[float]) -> list[Estimate]:
         """`floor` would check the stored ones against each other anew, which takes time."""

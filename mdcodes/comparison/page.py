@@ -17,7 +17,7 @@ from mdtheory.notebook import html_table
 
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c1c1c; background: white; }
-main { max-width: 54rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word; }
+main { max-width: 60rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word; }
 h1 { font-size: 1.6rem; line-height: 1.25; }
 h2 { font-size: 1.2rem; margin-top: 2.2rem; break-after: avoid; }
 img { width: 100%; }
@@ -25,7 +25,8 @@ img { width: 100%; }
 table { border-collapse: collapse; width: 100%; font-size: .9rem; }
 th, td { padding: .3rem .6rem; text-align: left; border-bottom: 1px solid #ddd; }
 th { border-bottom: 2px solid #888; }
-td { font-variant-numeric: tabular-nums; vertical-align: top; }
+td { font-variant-numeric: tabular-nums; vertical-align: top; white-space: nowrap; }
+.prose td:last-child { white-space: normal; min-width: 14rem; }
 pre { background: #f3f3f3; padding: .8rem; white-space: pre-wrap; overflow-wrap: anywhere; }
 .doubts { background: #fff6e0; border-left: 4px solid #e69f00; padding: .6rem 1rem .6rem 2rem; }
 summary { cursor: pointer; }
@@ -68,6 +69,7 @@ def _findings(comparison: Comparison) -> list[str]:
         _table(tables.operating_points(comparison)),
         _image(figures.operating_points(comparison), "The operating points with their intervals"),
         "<h2>Curves</h2>",
+        _text("The lines only join the points. They are dotted beside one that is not trusted."),
         _image(figures.curves(comparison), "The UBER of each code along the channel"),
         "<h2>At the common point</h2>",
         _text(
@@ -93,7 +95,7 @@ def _evidence(comparison: Comparison) -> list[str]:
         _table(tables.iterations(comparison)),
         _image(figures.iterations(comparison), "The share of the frames by their iterations"),
         "<h2>The codes</h2>",
-        _table(tables.codes(comparison)),
+        _table(tables.codes(comparison), ends_in_prose=True),
     ]
 
 
@@ -108,7 +110,7 @@ def _method(comparison: Comparison, command: str) -> list[str]:
             " An estimate is trusted only if it passes the checks of the command floor."
         ),
         "<details><summary>Every point</summary>",
-        _table(tables.all_points(comparison)),
+        _table(tables.all_points(comparison), ends_in_prose=True),
         "</details>",
     ]
 
@@ -128,9 +130,9 @@ def _list(items: Iterable[str], attributes: str = "") -> str:
     return lines and f"<ul{attributes}>{lines}</ul>"
 
 
-def _table(table: tables.Table) -> str:
+def _table(table: tables.Table, ends_in_prose: bool = False) -> str:
     rows = (map(printable, row) for row in table.rows)
-    return f'<div class="wide">{html_table(table.header, rows)}</div>'
+    return f'<div class="wide{" prose" * ends_in_prose}">{html_table(table.header, rows)}</div>'
 
 
 def _image(figure: Figure, text: str) -> str:

@@ -85,5 +85,6 @@ def _at_the_common_point(one: Contender, other: Contender) -> str:
         return "At the common point, neither is shown to fail less."
     factor = float(f"{worse.user_uber / better.user_uber:.2g}")
     relation = f"{factor:g} times {'lower' if better is one.at_common else 'higher'}"
-    trusted = better.trusted and worse.trusted
+    relation = "at least " * (worse.lower_bound and not better.lower_bound) + relation
+    trusted = better.trusted and (worse.trusted or worse.lower_bound)
     return f"At the common point, its UBER is {relation}{DOUBT * (not trusted)}."

@@ -35,9 +35,9 @@ class Rival(NamedTuple):
 def rivals_of(md: Code, settings: Settings, store: Store) -> Iterator[Rival]:
     od, M = od_code(md), md.structure.copies
     if settings.has_parts:
-        yield Rival(SEPARATE, couple(od, M), f"Its {M} copies, with nothing moved.")
+        yield Rival(SEPARATE, couple(od, M), f"The {M} copies, with nothing moved.")
     else:
-        yield Rival(SEPARATE, od, f"Its OD code. {M} separate copies have this one's UBER.")
+        yield Rival(SEPARATE, od, f"One copy, which has the UBER of {M} separate ones.")
     yield _random(md, od, settings.seed)
     try:
         parts = md.digest, settings.design_effort, settings.seed
@@ -48,7 +48,7 @@ def rivals_of(md: Code, settings: Settings, store: Store) -> Iterator[Rival]:
         about = "As long, with the same degrees, and with powers that we designed for it."
         yield Rival(ORDINARY, code, about)
     if not settings.has_parts and (alone := _alone(md)):
-        yield Rival(ALONE, alone, "One of its copies, decoded from the checks that lie within it.")
+        yield Rival(ALONE, alone, "One copy, decoded from the checks that lie within it.")
 
 
 def _random(md: Code, od: Code, seed: int) -> Rival:

@@ -30,8 +30,8 @@ def codes(comparison: Comparison) -> Table:
             "rate": f"{user_bits(code) / bits:.4f}",
             "girth": str(girth(code) or "no cycle"),
             "structure": f"GF({code.q}), " * (code.q > 2) + str(code.structure),
-            "what it is": each.about or "Given.",
             "hash": code.digest[:8],
+            "what it is": each.about or "It was given.",
         }
 
     return _table(comparison, row)

@@ -107,7 +107,7 @@ def plot(
     figure, axes = new_axes()
     models = [_model(curve) for curve in curves.values()]
     one_model = len(set(models)) == 1
-    styles = _styles([curve[0].setting.label for curve in curves.values()], models)
+    styles = styles_of([curve[0].setting.label for curve in curves.values()], models)
     handles = [
         _draw(axes, curve, x, y, style)
         for curve, style in zip(curves.values(), styles, strict=True)
@@ -175,7 +175,7 @@ def _model(curve: list[AnyPoint]) -> str:
     return shorten(min(names) if len(names) == 1 else min(names).partition(" ")[0], MAX_MODEL)
 
 
-def _styles(labels: list[str], models: list[str]) -> list[dict[str, Any]]:
+def styles_of(labels: list[str], models: list[str]) -> list[dict[str, Any]]:
     """Each model has its kind of line, and one label keeps its colour from model to model."""
     pairs, kinds = list(zip(labels, models, strict=True)), sorted(set(models))
     looks = [(label, pairs[:at].count((label, model))) for at, (label, model) in enumerate(pairs)]
