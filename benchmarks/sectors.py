@@ -1,8 +1,9 @@
 """Designs of long codes in the docs: python -m benchmarks.sectors PART CODE [FOLDER]
 
 CODE is a binary QC code of a 2 KiB sector. The part `floors` designs it with and without a cap,
-and sets the floors beside those of random relocations. `powers` frees the powers too. `larger`
-needs no CODE, and designs a 4 KiB code of our own. Estimates resume from FOLDER.
+and sets the floors beside those of random relocations. `powers` frees the powers too, and `given`
+takes the floor of CODE as it is. `larger` needs no CODE, and designs a 4 KiB code of our own.
+Estimates resume from FOLDER.
 """
 
 import sys
@@ -37,7 +38,8 @@ def designed(name: str, od: mc.Code, **options: Any) -> mc.Code:
     result = mc.design(od, 3, **options)
     seconds = time.perf_counter() - began
     mc.save(result.code, OUT / f"{name}.json")
-    left = mc.count(result.code, classes=LEAFLESS, leafless=True).counts
+    census = mc.count(result.code, classes=LEAFLESS, leafless=True).counts
+    left = {each: count for each, count in census.items() if count}
     sixes = mc.count_cycles(result.code, 6)[6]
     print(f"{name} | {seconds:.0f} s | {result.relocated} moved | {sixes} 6-cycles | left: {left}")
     return result.code
@@ -57,12 +59,16 @@ def powers() -> None:
     floor_of("free powers", designed("powers", mc.load(CODE), free="relocations,powers"), 0.25)
 
 
+def given() -> None:
+    floor_of(Path(CODE).stem, mc.load(CODE), 0.25)
+
+
 def larger() -> None:
     designed("4-kib", mc.block_code(4, 8, 72, 512))
 
 
 if __name__ == "__main__":
-    PARTS = {part.__name__: part for part in (floors, powers, larger)}
+    PARTS = {part.__name__: part for part in (floors, powers, given, larger)}
     if PART not in PARTS or not (CODE or PART == "larger"):
         sys.exit(__doc__)
     make_folder(OUT)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from mdcodes.codes.code import Code
+from mdcodes.common import real
 from mdcodes.files import (
     FilePath,
     check_writable,
@@ -55,7 +56,7 @@ class Store:
             try:
                 record = json.loads(text)
                 if record["format"] == FORMAT and record["positions"]:
-                    return [float(x) for x in record["positions"]]
+                    return [real("a position", x, -1e30, 1e30) for x in record["positions"]]
             except (ValueError, KeyError, TypeError, RecursionError):
                 pass
             raise InputError("is damaged, or of a later release: delete it, and it is made again")

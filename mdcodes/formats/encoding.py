@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 
 import numpy as np
 
@@ -83,16 +84,23 @@ def _lines(data: bytes, k: int, q: int) -> Array:
     """A message on each line: numbers between spaces or commas, or else k digits in a row."""
     messages = []
     for number, line in lines_of(plain_text(data)):
-        if not (cells := re.findall(r"[^\s,;]+", line.partition("#")[0])):
+        # A spreadsheet's #REF! must not pass for a comment, which would lose a frame.
+        if not (cells := re.findall(r'[^\s,;"]+', re.sub(r"#(\s.*)?$", "", line))):
             continue
-        if len(cells) < k and q <= 8:
+        if len(cells) < k and q <= 8 and "".join(cells).isdigit():
             cells = list("".join(cells))
-        for cell in set(cells) - {str(value) for value in range(q)}:
-            raise InputError(f"line {number}: a symbol is from 0 to {q - 1}, not {quoted(cell)}")
+        symbols = {cell: _symbol(cell, q, number) for cell in dict.fromkeys(cells)}
         if len(cells) != k:
             raise InputError(f"line {number}: a message has {k} symbols, not {len(cells)}")
-        messages.append(np.array(cells).astype(np.uint8))
+        messages.append(np.array([symbols[cell] for cell in cells], np.uint8))
     return np.array(messages)
+
+
+def _symbol(cell: str, q: int, line: int) -> int:
+    with suppress(ValueError):
+        if (value := float(cell)) in range(q):
+            return int(value)
+    raise InputError(f"line {line}: a symbol is from 0 to {q - 1}, not {quoted(cell)}")
 
 
 def _as_lines(words: Array, q: int) -> bytes:

@@ -101,10 +101,12 @@ def test_the_command_encodes_bytes_and_text(cli, q):
     held = bits[:, : code.n * p].reshape(frames, -1, p)[:, encoder.information].reshape(frames, -1)
     assert np.packbits(held[:, : 8 * size]).tobytes()[:25] == data
 
-    np.savetxt("data.txt", words[:, encoder.information], "%d", ",", "\r\n", "a comment")
+    np.savetxt("data.txt", words[:, encoder.information], "%.1e", ",", "\r\n", "a comment")
     cli("encode code.json data.txt --text -o words.txt --sent-only --punctured 0")
     lines = Path("words.txt").read_text().replace(" ", "").split()
     assert lines == ["".join(map(str, word[1:])) for word in words]
     Path("data.txt").write_text("0 1 1\n")
     assert "line 1: a message has" in cli("encode code.json data.txt --text -o words.txt").err
+    Path("data.txt").write_text("#REF!,1,1\n")
+    assert "not '#REF!'" in cli("encode code.json data.txt --text -o words.txt").err
     assert "also an input" in cli("encode code.json data.bin -o data.bin").err
