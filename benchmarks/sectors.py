@@ -2,7 +2,7 @@
 
 CODE is a binary QC code of a 2 KiB sector. The part `floors` designs it with and without a cap,
 and sets the floors beside those of random relocations. `powers` frees the powers too, and `given`
-takes the floor of CODE as it is. `larger` needs no CODE, and designs a 4 KiB code of our own.
+takes the floor of CODE as it is. `larger` needs no CODE, and designs two 4 KiB codes of our own.
 Estimates resume from FOLDER.
 """
 
@@ -64,7 +64,8 @@ def given() -> None:
 
 
 def larger() -> None:
-    designed("4-kib", mc.block_code(4, 8, 72, 512))
+    for rows, kappa, z in ((14, 144, 256), (8, 72, 512)):
+        designed(f"4-kib-{z}", mc.block_code(4, rows, kappa, z))
 
 
 if __name__ == "__main__":
