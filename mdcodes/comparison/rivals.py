@@ -85,11 +85,11 @@ def _longer_lift(md: Code, od: Code, seed: int) -> Code | None:
     Each power keeps its residue, so this covers the OD code and has no shorter cycle.
     """
     z, M = od.structure.z, md.structure.copies
-    try:
-        own = Blueprint.of(od) if z > 1 else None
-    except InputError:
+    if z == 1:
         return None
-    if own is None:
+    try:
+        own = Blueprint.of(od)
+    except InputError:
         return None
     raised = own.powers + z * generator(seed).integers(0, M, own.powers.shape)
     powers = np.where(own.powers < 0, own.powers, raised)
