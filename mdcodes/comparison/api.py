@@ -24,7 +24,7 @@ from mdcodes.floors.operating_point import RATES, Curve, OperatingPoint, startin
 from mdcodes.simulation.runner import open_results
 from mdcodes.simulation.statistics import Point
 from mdcodes.text import quoted
-from mdcodes.thresholds.landmarks import Landmarks, load_landmarks
+from mdcodes.thresholds.landmarks import load_landmarks
 from mdtheory.errors import InputError, whole
 
 MAX_CODES = 5  # with their rivals, they fill a plot
@@ -81,7 +81,7 @@ def compare(
             entries = _with_rivals(entries, settings, store, notes)
         contenders = _measured(entries, settings, store, notes)
     shared = settings.decoder, settings.user_uber, settings.effort, settings.seed
-    return Comparison(contenders, settings.channels[0], *shared, tuple(notes))
+    return Comparison(contenders, settings.channels[0], *shared, tuple(dict.fromkeys(notes)))
 
 
 def _check(entry: _Entry, settings: Settings) -> None:
@@ -127,24 +127,25 @@ def _measured(
     nearest = [Curve(settings.axis, each.fer, [*each.estimates]).nearest for each in points]
     common = min((each.setting.x for each in nearest), key=settings.axis.noise)
     return tuple(
-        _contender(entry, meter, found, common, _landmarks(meter, notes))
+        _contender(entry, meter, found, common, _threshold(meter, notes))
         for entry, meter, found in zip(entries, meters, points, strict=True)
     )
 
 
-def _landmarks(meter: Meter, notes: list[str]) -> Landmarks | None:
+def _threshold(meter: Meter, notes: list[str]) -> float | None:
     try:
         path = meter.threshold()
     except InputError as error:
-        notes.append(f"“{meter.name}” has no threshold here, as {error}.")
+        notes.append(f"A threshold is left out, as {error}.")
         return None
-    return load_landmarks(path)._replace(label=meter.name)
+    if not (found := load_landmarks(path).threshold):
+        notes.append(f"“{meter.name}” has no threshold within the range of the channel.")
+    return found.x if found else None
 
 
 def _contender(
-    entry: _Entry, meter: Meter, found: OperatingPoint, common: float, landmarks: Landmarks | None
+    entry: _Entry, meter: Meter, found: OperatingPoint, common: float, threshold: float | None
 ) -> Contender:
-    threshold = landmarks.threshold.x if landmarks and landmarks.threshold else None
     counted = meter.waterfall(found.estimates, threshold)
     estimates = {each.setting.x: each for each in found.estimates}
     wanted = [common, *meter.middle_of_a_gap([*found.estimates, *counted])]
@@ -165,5 +166,4 @@ def _contender(
         meter.iterations(nearest.setting.x),
         estimates[common],
         tuple(sorted(curve, key=lambda each: each.setting.x)),
-        landmarks,
     )

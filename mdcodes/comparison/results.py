@@ -10,7 +10,6 @@ from mdcodes.decoding.decoder import AnyDecoder
 from mdcodes.floors.estimate import Estimate
 from mdcodes.floors.operating_point import OperatingPoint
 from mdcodes.simulation.statistics import Point
-from mdcodes.thresholds.landmarks import Landmarks
 
 DOUBT = ", by estimates that are not all trusted"
 
@@ -34,7 +33,6 @@ class Contender:
     iterations: Point
     at_common: Estimate
     curve: tuple[Point | Estimate, ...] = field(repr=False)
-    _landmarks: Landmarks | None = field(repr=False)
 
 
 @dataclass(frozen=True)

@@ -41,11 +41,11 @@ def operating_points(comparison: Comparison) -> Table:
     def row(each: Contender) -> dict[str, str]:
         found, rber = each.operating_point, getattr(each.operating_point.channel, "rber", None)
         return {
-            unit_of(comparison): "not reached" if found.x is None else f"{found.x:.4g}",
+            unit_of(comparison): "not reached" if found.x is None else f"{found.x:.5g}",
             "interval": "" if found.x is None else f"{found.x_low:.5g} to {found.x_high:.5g}",
             "RBER": "" if rber is None else f"{rber:.3e}",
             "trusted": "yes" if found.trusted else "no",
-            "threshold": "" if each.threshold is None else f"{each.threshold:.4g}",
+            "threshold": "" if each.threshold is None else f"{each.threshold:.5g}",
         }
 
     return _table(comparison, row)
