@@ -20,7 +20,7 @@ from mdcodes.decoding.engines import check_decoder
 from mdcodes.files import FilePath
 from mdcodes.floors.api import check_size
 from mdcodes.floors.estimate import Estimate
-from mdcodes.floors.operating_point import RATES, Curve, OperatingPoint, starting_points
+from mdcodes.floors.operating_point import Curve, OperatingPoint, fer_of_uber, starting_points
 from mdcodes.simulation.runner import open_results
 from mdcodes.simulation.statistics import Point
 from mdcodes.text import quoted
@@ -88,10 +88,8 @@ def _check(entry: _Entry, settings: Settings) -> None:
     """Before any long work."""
     try:
         check_decoder(entry.code, settings.decoder)
-        if not (bits := user_bits(entry.code, settings.progress)):
-            raise InputError("the code has no user bits: its rate is 0")
+        fer_of_uber("the target UBER", settings.user_uber, user_bits(entry.code, settings.progress))
         check_size(entry.code, settings.channels[0].law(entry.code))
-        real("the target UBER", settings.user_uber, *(each / bits for each in RATES))
     except InputError as error:
         raise InputError(f"{quoted(entry.name)}: {error}") from None
 
@@ -106,7 +104,7 @@ def _with_rivals(
             name = kind if is_clear else f"{kind}, for {md.name}"
             if code is None:
                 notes.append(f"The rival “{name}” is missing. {about}")
-            elif twin := next((x for x in entries if x.code.digest == code.digest), None):
+            elif twin := next((x for x in entries if x.code == code), None):
                 notes.append(f"The rival “{name}” is the same code as “{twin.name}”.")
             else:
                 try:
@@ -127,8 +125,8 @@ def _measured(
     nearest = [Curve(settings.axis, each.fer, [*each.estimates]).nearest for each in points]
     common = min((each.setting.x for each in nearest), key=settings.axis.noise)
     return tuple(
-        _contender(entry, meter, found, common, _threshold(meter, notes))
-        for entry, meter, found in zip(entries, meters, points, strict=True)
+        _contender(entry, meter, found, own, common, _threshold(meter, notes))
+        for entry, meter, found, own in zip(entries, meters, points, nearest, strict=True)
     )
 
 
@@ -144,14 +142,18 @@ def _threshold(meter: Meter, notes: list[str]) -> float | None:
 
 
 def _contender(
-    entry: _Entry, meter: Meter, found: OperatingPoint, common: float, threshold: float | None
+    entry: _Entry,
+    meter: Meter,
+    found: OperatingPoint,
+    nearest: Estimate,
+    common: float,
+    threshold: float | None,
 ) -> Contender:
     counted = meter.waterfall(found.estimates, threshold)
     estimates = {each.setting.x: each for each in found.estimates}
     wanted = [common, *meter.middle_of_a_gap([*found.estimates, *counted])]
     estimates |= {e.setting.x: e for e in meter.estimates(x for x in wanted if x not in estimates)}
     estimates[common] = meter.settled(estimates[common])
-    nearest = Curve(meter.settings.axis, found.fer, [*found.estimates]).nearest
     # The folder may hold these points under an earlier name.
     points: list[Point | Estimate] = [*estimates.values(), *counted]
     curve = [replace(each, setting=replace(each.setting, label=entry.name)) for each in points]

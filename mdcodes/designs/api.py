@@ -36,7 +36,7 @@ from mdcodes.designs.problem import PARTITION, POWERS, RELOCATIONS, Draft, Probl
 from mdcodes.designs.report import Design, recount
 from mdcodes.designs.sweep import floors_by_cap
 from mdcodes.designs.tuning import DESIGN_TUNING, DesignTuning
-from mdcodes.floors.operating_point import RATES
+from mdcodes.floors.operating_point import RATES, fer_of_uber
 from mdtheory.errors import InputError, whole
 from mdtheory.laws import Chance, RelocationLaw
 
@@ -145,9 +145,8 @@ def design(
     if method == "random":  # refuse a bad law before any work
         problem.random_relocation(generator(0))
     draft = Draft.of(problem, free)
-    if lengths and not can_count_paths(
-        draft, lengths
-    ):  # refuse too many cycles before any are counted
+    # Refuse too many cycles before any are counted.
+    if lengths and not can_count_paths(draft, lengths):
         draft.walks(dict.fromkeys(lengths, 1), ())
     if fer and request.channel:
         point = point_in_floor(random_rivals(draft, 1)[0], request.channel, request.decoder, fer)
@@ -165,7 +164,7 @@ def _target_fer(problem: Problem, fer: float | None, user_uber: float | None) ->
     if fer is not None:
         raise InputError(f"give either {argument('target_fer')} or {argument('target_user_uber')}")
     bits = max(problem.M * user_bits(problem.od), 1)
-    return bits * real(argument("target_user_uber"), user_uber, *(each / bits for each in RATES))
+    return fer_of_uber(argument("target_user_uber"), user_uber, bits)
 
 
 def _with_unequal_copies(

@@ -37,6 +37,8 @@ def without_sets(
     brief = replace(
         problem, effort=tuning.guide_share * problem.effort, leafless=frozenset(classes)
     )
+    if not any(brief.count(draft.code, classes).values()):
+        return draft.code
     draft = _repaired(replace(draft, problem=brief), classes, girth, rng)
     draft = replace(draft, problem=replace(draft.problem, effort=problem.effort))
     left = {
@@ -60,8 +62,6 @@ def _repaired(draft: Draft, classes: list[UASClass], girth: int, rng: np.random.
     def sets_of(each: Draft) -> list[Orbit]:
         return list(each.problem.orbits(classes, each.R, each.choices.z).values())
 
-    if not any(draft.problem.count(draft.code, classes).values()):
-        return draft
     draft = raise_girth(draft, rng).best.draft
     problem, left = draft.problem, sets_of(draft)
     patience, failures, at_once = ceil(problem.tuning.repair_patience * problem.effort), 0, 1

@@ -97,10 +97,7 @@ def operating_point(
         raise InputError("an operating point needs exactly one of fer, uber and user_uber")
     if fer is None:
         bits = SECTOR_BITS if user_uber is None else user_bits(code, progress)
-        if not bits:
-            raise InputError("the code has no user bits: its rate is 0")
-        given = uber if user_uber is None else user_uber
-        fer = bits * real("the UBER", given, *(each / bits for each in RATES))
+        fer = fer_of_uber("the UBER", uber if user_uber is None else user_uber, bits)
     target = real("the frame error rate", fer, *RATES)
 
     search: Callable[..., Any] = partial(
@@ -129,6 +126,13 @@ def operating_point(
         course = replace(course, harmless=far_below)
     estimates = search(starts, effort=effort, results=results, _further=course.further)
     return course.curve(estimates).answer()
+
+
+def fer_of_uber(name: str, uber: float | None, bits: int) -> float:
+    """Of a frame with so many bits. It must be a rate that can be searched for."""
+    if not bits:
+        raise InputError("the code has no user bits: its rate is 0")
+    return bits * real(name, uber, *(each / bits for each in RATES))
 
 
 def starting_points(channel: Channel | Iterable[Channel], purpose: str) -> list[Channel]:
